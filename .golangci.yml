@@ -1,0 +1,8 @@
+version: "2"
+linters:
+  default: standard
+  enable: [errorlint, misspell, nolintlint, unconvert]
+  exclusions:
+    presets: [std-error-handling]
+run:
+  build-tags: [integration, browser]
