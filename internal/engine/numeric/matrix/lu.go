@@ -71,7 +71,7 @@ func (f *LU) eliminateColumns(ctx context.Context, lo, hi int) error {
 
 // update takes a b from dst, and heeds the context where the step is not tiny.
 func (f *LU) update(ctx context.Context, dst, a, b Matrix) error {
-	if err := f.kernels.productContext(ctx, dst, -1, a, b, true); err != nil || a.Cols < 4*leaf {
+	if err := f.kernels.productContext(ctx, dst, -1, a, b, 1); err != nil || a.Cols < 4*leaf {
 		return err
 	}
 	return ctx.Err()
@@ -119,6 +119,10 @@ func swapRows(a Matrix, i, j int) {
 // Solve replaces b by the X with A X = b.
 func (f *LU) Solve(b Matrix) {
 	mustEqual(b.Rows, f.factors.Rows)
+	if b.Rows == 0 || b.Cols == 0 {
+		return
+	}
+	b.mustHold()
 	for i, j := range f.swaps {
 		swapRows(b, i, j)
 	}

@@ -6,10 +6,12 @@ import (
 	"testing"
 )
 
+func kernelName(k kernels) string { return []string{"portable", "avx2", "avx512"}[k] }
+
 // eachKernel runs a test on every instruction set that this machine has.
 func eachKernel(t *testing.T, test func(t *testing.T, k kernels, rng *rand.Rand)) {
 	for k := portable; k <= native; k++ {
-		t.Run([]string{"portable", "avx2", "avx512"}[k], func(t *testing.T) { test(t, k, rand.New(rand.NewPCG(1, 2))) })
+		t.Run(kernelName(k), func(t *testing.T) { test(t, k, rand.New(rand.NewPCG(1, 2))) })
 	}
 }
 

@@ -17,6 +17,12 @@ func dotPortable(x, y []float64) float64 {
 	return (s0 + s1) + (s2 + s3)
 }
 
+func scalePortable(alpha float64, x []float64) {
+	for i := range x {
+		x[i] *= alpha
+	}
+}
+
 func dotsPortable(dst []float64, alpha float64, a Matrix, x []float64) {
 	for i := range dst {
 		dst[i] += alpha * dotPortable(a.Row(i), x)
@@ -30,23 +36,30 @@ func axpyPortable(dst []float64, alpha float64, x []float64) {
 	}
 }
 
-// multiplyPortable takes four rows of b at a time, to load and store dst less often.
-func multiplyPortable(dst Matrix, alpha float64, a, b Matrix, add bool) {
+// combinePortable sets dst to beta dst + alpha times the sum of weights[p] times
+// row p, where rows lie stride apart. It takes four rows at a time, to load and
+// store dst less often.
+func combinePortable(dst []float64, alpha float64, weights, rows []float64, stride int, beta float64) {
+	if len(dst) == 0 {
+		return
+	}
+	portable.rescale(beta, dst)
+	row := func(p int) []float64 { return rows[p*stride:][:len(dst)] }
+	p := 0
+	for ; p+4 <= len(weights); p += 4 {
+		w0, w1, w2, w3 := alpha*weights[p], alpha*weights[p+1], alpha*weights[p+2], alpha*weights[p+3]
+		r0, r1, r2, r3 := row(p), row(p+1), row(p+2), row(p+3)
+		for j := range dst {
+			dst[j] += (w0*r0[j] + w1*r1[j]) + (w2*r2[j] + w3*r3[j])
+		}
+	}
+	for ; p < len(weights); p++ {
+		axpyPortable(dst, alpha*weights[p], row(p))
+	}
+}
+
+func multiplyPortable(dst Matrix, alpha float64, a, b Matrix, beta float64) {
 	for i := range dst.Rows {
-		out, row := dst.Row(i), a.Row(i)
-		if !add {
-			clear(out)
-		}
-		p := 0
-		for ; p+4 <= len(row); p += 4 {
-			a0, a1, a2, a3 := alpha*row[p], alpha*row[p+1], alpha*row[p+2], alpha*row[p+3]
-			b0, b1, b2, b3 := b.Row(p)[:len(out)], b.Row(p + 1)[:len(out)], b.Row(p + 2)[:len(out)], b.Row(p + 3)[:len(out)]
-			for j := range out {
-				out[j] += (a0*b0[j] + a1*b1[j]) + (a2*b2[j] + a3*b3[j])
-			}
-		}
-		for ; p < len(row); p++ {
-			axpyPortable(out, alpha*row[p], b.Row(p))
-		}
+		combinePortable(dst.Row(i), alpha, a.Row(i), b.Data, b.Stride, beta)
 	}
 }

@@ -26,14 +26,15 @@ func (k kernels) solveLower(t, b Matrix, d diagonal) {
 	n := t.Rows
 	if n <= leaf {
 		for i := range n {
-			k.substitute(b.Row(i), t.Row(i)[:i], b.View(0, 0, i, b.Cols), d.reciprocal(t, i))
+			scale := d.reciprocal(t.At(i, i))
+			k.combine(b.Row(i), -scale, t.Row(i)[:i], b.Data, b.Stride, scale)
 		}
 		return
 	}
 	mid := half(n)
 	top, bottom := b.View(0, 0, mid, b.Cols), b.View(mid, 0, n-mid, b.Cols)
 	k.solveLower(t.View(0, 0, mid, mid), top, d)
-	k.product(bottom, -1, t.View(mid, 0, n-mid, mid), top, true)
+	k.product(bottom, -1, t.View(mid, 0, n-mid, mid), top, 1)
 	k.solveLower(t.View(mid, mid, n-mid, n-mid), bottom, d)
 }
 
@@ -42,30 +43,23 @@ func (k kernels) solveUpper(t, b Matrix, d diagonal) {
 	n := t.Rows
 	if n <= leaf {
 		for i := n - 1; i >= 0; i-- {
-			k.substitute(b.Row(i), t.Row(i)[i+1:], b.View(i+1, 0, n-i-1, b.Cols), d.reciprocal(t, i))
+			scale := d.reciprocal(t.At(i, i))
+			k.combine(b.Row(i), -scale, t.Row(i)[i+1:], b.Data[min(i+1, n-1)*b.Stride:], b.Stride, scale)
 		}
 		return
 	}
 	mid := half(n)
 	top, bottom := b.View(0, 0, mid, b.Cols), b.View(mid, 0, n-mid, b.Cols)
 	k.solveUpper(t.View(mid, mid, n-mid, n-mid), bottom, d)
-	k.product(top, -1, t.View(0, mid, mid, n-mid), bottom, true)
+	k.product(top, -1, t.View(0, mid, mid, n-mid), bottom, 1)
 	k.solveUpper(t.View(0, 0, mid, mid), top, d)
 }
 
-func (d diagonal) reciprocal(t Matrix, i int) float64 {
+func (d diagonal) reciprocal(stored float64) float64 {
 	if d == unitDiagonal {
 		return 1
 	}
-	return 1 / t.At(i, i)
-}
-
-// substitute replaces row by (row - weights known) scale.
-func (k kernels) substitute(row, weights []float64, known Matrix, scale float64) {
-	k.product(rowOf(row), -1, rowOf(weights), known, true)
-	if scale != 1 {
-		Scale(scale, row)
-	}
+	return 1 / stored
 }
 
 // solveRow replaces b by the x with x L U = b.
@@ -75,11 +69,6 @@ func (k kernels) solveRow(factors Matrix, b []float64) {
 		b[i] /= row[i]
 		k.axpy(b[i+1:], -b[i], row[i+1:])
 	}
-	k.solveRowUnitLower(factors, b)
-}
-
-// solveRowUnitLower replaces b by the x with x L = b.
-func (k kernels) solveRowUnitLower(factors Matrix, b []float64) {
 	for i := len(b) - 1; i > 0; i-- {
 		k.axpy(b[:i], -b[i], factors.Row(i)[:i])
 	}

@@ -13,9 +13,14 @@ func Axpy(dst []float64, alpha float64, x []float64) {
 }
 
 // Scale multiplies x by alpha.
-func Scale(alpha float64, x []float64) {
-	for i := range x {
-		x[i] *= alpha
+func Scale(alpha float64, x []float64) { native.scale(alpha, x) }
+
+// rescale is scale, but a factor of 0 clears x whatever it held.
+func (k kernels) rescale(beta float64, x []float64) {
+	if beta == 0 {
+		clear(x)
+	} else if beta != 1 {
+		k.scale(beta, x)
 	}
 }
 
@@ -32,11 +37,20 @@ func Sum(x []float64) float64 {
 }
 
 // VecMul sets dst to the row vector x times a.
-func VecMul(dst, x []float64, a Matrix) { native.product(rowOf(dst), 1, rowOf(x), a, false) }
+func VecMul(dst, x []float64, a Matrix) { native.vecMul(dst, 1, x, a, 0) }
 
 // VecMulAdd adds alpha x a to dst.
 func VecMulAdd(dst []float64, alpha float64, x []float64, a Matrix) {
-	native.product(rowOf(dst), alpha, rowOf(x), a, true)
+	native.vecMul(dst, alpha, x, a, 1)
+}
+
+func (k kernels) vecMul(dst []float64, alpha float64, x []float64, a Matrix, beta float64) {
+	mustEqual(len(dst), a.Cols)
+	mustEqual(len(x), a.Rows)
+	if a.Rows > 0 && a.Cols > 0 {
+		a.mustHold()
+	}
+	k.combine(dst, alpha, x, a.Data, a.Stride, beta)
 }
 
 // MulVec sets dst to a times the column vector x.
