@@ -1,6 +1,9 @@
 package trace
 
-import "queued/internal/engine"
+import (
+	"queued/internal/engine"
+	"queued/internal/engine/link"
+)
 
 // Report describes a trace. Sizes are in bytes, times in seconds and rates in
 // bit/s. What a short trace cannot support is left out.
@@ -69,33 +72,11 @@ type Fit struct {
 	// Name is "constant", "poisson", "on_off" or "self_similar".
 	Name string `json:"name"`
 	// Traffic is ready to be the `traffic` of a link.
-	Traffic     []Class      `json:"traffic"`
-	Comparisons []Comparison `json:"comparisons,omitempty"`
-	Verdict     Verdict      `json:"verdict"`
+	Traffic     []link.Traffic `json:"traffic"`
+	Comparisons []Comparison   `json:"comparisons,omitempty"`
+	Verdict     Verdict        `json:"verdict"`
 	// Summary gives the verdict as a sentence.
 	Summary string `json:"summary"`
-}
-
-// Class is one entry of a link's `traffic`.
-type Class struct {
-	Type                string   `json:"type"`
-	Count               int      `json:"count"`
-	Rate                float64  `json:"rate,omitempty"`
-	PeakRate            float64  `json:"peak_rate,omitempty"`
-	MeanOn              float64  `json:"mean_on,omitempty"`
-	MeanOff             float64  `json:"mean_off,omitempty"`
-	PacketSize          SizeMix  `json:"packet_size,omitempty"`
-	VarianceCoefficient *float64 `json:"variance_coefficient,omitempty"`
-	Hurst               *float64 `json:"hurst,omitempty"`
-}
-
-// SizeMix is a law of packet sizes. A single size is written as a bare number.
-type SizeMix []WeightedSize
-
-// WeightedSize is a packet size and its share of the packets.
-type WeightedSize struct {
-	Size   float64 `json:"size"`
-	Weight float64 `json:"weight"`
 }
 
 // Comparison sets a waiting-time quantile of a fit beside that of the replay.
