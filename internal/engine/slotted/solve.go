@@ -22,9 +22,6 @@ func (*Model) Traits() engine.Traits {
 	}
 }
 
-// Validate implements engine.Model.
-func (m *Model) Validate() error { return nil }
-
 // Cost implements engine.Model.
 func (m *Model) Cost(engine.MethodName) engine.Cost { return engine.Cost{} }
 
