@@ -1,0 +1,104 @@
+package finite
+
+import (
+	"math"
+
+	"queued/internal/engine"
+	"queued/internal/engine/slotted/arrival"
+)
+
+// What the elimination takes on one core, in seconds.
+const (
+	perProduct = 1.2e-10 // a multiplication and addition inside a matrix product
+	perEntry   = 1.5e-9  // an entry that is copied or added
+	perLevel   = 3e-7
+)
+
+const (
+	// cutError is the absolute error that leaving out rare phases and batches may cause.
+	cutError = 1e-25
+	// spareSeconds is what a deeper cut may cost, to be right far below the promise.
+	spareSeconds = 0.005
+)
+
+// A plan is how a model will be solved.
+type plan struct {
+	servers, buffer int
+	// cut is the probability below which phases and batches are left out.
+	cut float64
+	// memory is a generous count of the slots for which an event sways the level.
+	memory float64
+	size   arrival.Size
+	cost   engine.Cost
+}
+
+// Cost estimates Solve from the classes alone. It assumes that the blocks
+// never converge, as with stiff sources; otherwise Solve takes less.
+func Cost(classes []arrival.Class, servers, buffer int) engine.Cost {
+	return newPlan(classes, servers, buffer).cost
+}
+
+func newPlan(classes []arrival.Class, servers, buffer int) plan {
+	levels := float64(buffer) + 1
+	drift := math.Abs(0)
+	p := plan{servers: servers, buffer: buffer, memory: 10*longestStay(classes) + levels*min(levels, 4/drift)}
+	p = p.cutAt(classes, max(cutError/p.memory, 1e-200))
+	for _, cut := range []float64{1e-60, 1e-120, 1e-250} {
+		if cut >= p.cut {
+			continue
+		}
+		deeper := p.cutAt(classes, cut)
+		if deeper.cost.Seconds > spareSeconds && deeper.size != p.size {
+			break
+		}
+		p = deeper
+	}
+	return p
+}
+
+// longestStay returns the longest mean time that a source spends in one state.
+func longestStay(classes []arrival.Class) float64 {
+	longest := 1.0
+	for _, class := range classes {
+		for i := range class.Source.Phases() {
+			leaving := 0.0
+			for _, batch := range class.Source.Batches {
+				for j, p := range batch[i] {
+					if j != i {
+						leaving += p
+					}
+				}
+			}
+			if class.Count > 0 && leaving > 0 {
+				longest = max(longest, 1/leaving)
+			}
+		}
+	}
+	return longest
+}
+
+func (p plan) cutAt(classes []arrival.Class, cut float64) plan {
+	p.cut, p.size = cut, arrival.Measure(classes, cut)
+	phases, batches := min(p.size.Phases, 1e30), float64(p.size.MaxBatch)+1
+	levels := 0.0
+	if p.size.MaxBatch > p.servers {
+		levels = float64(max(p.buffer-p.servers, 0))
+	}
+	down := min(float64(max(p.servers-p.size.MinBatch, 1)), levels)
+	up := min(float64(max(p.size.MaxBatch-p.servers, 0)), levels)
+	block, window := phases*phases, (down+1)*(up+1)
+	level := perLevel + block*(perProduct*phases*(down*(up+2)+1)+perEntry*window)
+	p.cost.Seconds = (levels+1)*level + batches*(perLevel+block*(perProduct*phases+10*perEntry))
+	const header = 6 // the words of a matrix besides its entries
+	p.cost.Bytes = 8 * (levels*(down*block+2*phases+2*header) + 2*window*block + batches*(2*block+header))
+	return p
+}
+
+func (p plan) tooLarge() error {
+	pointer, remedy := "/buffer", "use a smaller buffer, or leave it out"
+	if p.size.Phases > 1000 {
+		pointer, remedy = "/classes", "use fewer classes, sources or states"
+	}
+	return engine.TooLarge(pointer, "a buffer of %d with %.4g phases and batches of up to %d would take about %.2g s and %.3g MB to solve exactly; %s, or set `method` to `auto`",
+		p.buffer, p.size.Phases, p.size.MaxBatch, p.cost.Seconds, p.cost.Bytes/1e6, remedy)
+}
