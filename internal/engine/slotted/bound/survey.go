@@ -1,0 +1,123 @@
+package bound
+
+import (
+	"math"
+
+	"queued/internal/engine/numeric"
+)
+
+const (
+	// everySlot is the length up to which every span is taken.
+	everySlot = 16
+	// stride is the relative step between longer spans.
+	stride = 0.2
+	// sharp is the exponent of a probability past which its spans crowd into
+	// a peak too narrow for that step.
+	sharp = 40
+	// longestSpan keeps a length exact in a float64.
+	longestSpan = 1 << 52
+	// minor is the logarithm of the share of a sum below which a term is not worth an inversion.
+	minor = -11
+	// samplingMargin is added to the sampled part of an upper bound, beside its measured error.
+	samplingMargin = 0.02
+)
+
+// A survey holds the saddles of spans of growing length, from 0 until the rest are negligible.
+type survey struct {
+	saddles []saddle
+	// rest is the logarithm of a bound on the sum of E exp(restTilt Y) over all longer spans.
+	rest, restTilt float64
+	// largest is the logarithm of about the largest term of the sum of P(Y = 1).
+	largest float64
+}
+
+func (p *probe) survey(from start, steepest float64) survey {
+	s := p.surveyBy(stride, from, steepest)
+	if exponent := from.log - s.largest; exponent > sharp && exponent < -logUnderflow {
+		return p.surveyBy(stride*math.Sqrt(sharp/exponent), from, steepest)
+	}
+	return s
+}
+
+func (p *probe) surveyBy(step float64, from start, steepest float64) survey {
+	d, err := p.modes(p.ctx)
+	if p.fail(err); p.err != nil {
+		return survey{}
+	}
+	// From the Perron vector the transform is geometric in the length, and a
+	// multiple of that vector covers the start.
+	inner := d.inner
+	rest := p.cover(inner, from) + p.cumulant(span{0, start{weights: inner.left}}, inner.tilt) - math.Log(-math.Expm1(-inner.fall))
+	s := survey{restTilt: inner.tilt, largest: logZero()}
+	last := saddle{tilt: inner.tilt, spread: 1}
+	for slots := 0.0; p.err == nil; {
+		last = p.saddle(span{slots, from}, last, steepest)
+		s.saddles = append(s.saddles, last)
+		s.largest = max(s.largest, last.density()+math.Log(max(1, step*slots)))
+		if s.rest = rest - (slots+1)*inner.fall; s.rest < max(s.largest+minor, from.log+2*logUnderflow) {
+			break
+		}
+		if slots++; slots > everySlot {
+			slots = max(slots, math.Floor((slots-1)*(1+step)))
+		}
+		if slots > longestSpan || math.IsNaN(last.log) || p.rounding(last.span, last.tilt) > 1 && last.log > logUnderflow {
+			p.fail(errImprecise())
+		}
+	}
+	return s
+}
+
+// weight returns the logarithm of how many spans the i-th stands for in the trapezoidal rule.
+func (s survey) weight(i int) float64 {
+	before, after := s.saddles[i].slots-1, s.saddles[i].slots+1
+	if i > 0 {
+		before = s.saddles[i-1].slots
+	}
+	if i+1 < len(s.saddles) {
+		after = s.saddles[i+1].slots
+	}
+	return math.Log((after - before) / 2)
+}
+
+// matters reports whether the i-th span can add much to a sum of P(Y = 1).
+func (s survey) matters(i int) bool {
+	at := s.saddles[i]
+	return at.log-at.tilt+s.weight(i) > s.largest+minor
+}
+
+// reading says how to invert the i-th span for an upper bound on the sum.
+func (s survey) reading(i int) reading {
+	if s.weight(i) > 0 {
+		return envelope
+	}
+	return atMost
+}
+
+// sum adds terms, one for each span and all as logarithms, over every length.
+func (s survey) sum(terms []float64) float64 {
+	log := logZero()
+	for i, term := range terms {
+		log = numeric.LogAdd(log, term+s.weight(i))
+	}
+	return log
+}
+
+// sumAbove adds a margin to the sum: the change from leaving out every other
+// sampled span, and a fixed share. The rule itself errs upward on a smooth
+// term, because its steps grow.
+func (s survey) sumAbove(terms []float64) float64 {
+	log := s.sum(terms)
+	if !finite(log) {
+		return log
+	}
+	sampled, change := 0.0, 0.0
+	for i := everySlot; i < len(terms); i++ {
+		here := math.Exp(terms[i] - log)
+		sampled += here * math.Exp(s.weight(i))
+		if (i-everySlot)%2 == 1 && i+1 < len(terms) {
+			before, after := s.saddles[i].slots-s.saddles[i-1].slots, s.saddles[i+1].slots-s.saddles[i].slots
+			change += (here*(before+after) - math.Exp(terms[i-1]-log)*after - math.Exp(terms[i+1]-log)*before) / 2
+		}
+	}
+	return log + math.Log1p(math.Abs(change)+samplingMargin*sampled)
+}
