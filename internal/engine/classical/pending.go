@@ -48,20 +48,6 @@ func (*Engset) Solve(context.Context, engine.MethodName) (engine.Solution, error
 }
 
 // Traits implements engine.Model.
-func (*MG1) Traits() engine.Traits { return engine.Traits{Type: "mg1"} }
-
-// Validate implements engine.Model.
-func (*MG1) Validate() error { return nil }
-
-// Cost implements engine.Model.
-func (*MG1) Cost(engine.MethodName) engine.Cost { return engine.Cost{} }
-
-// Solve implements engine.Model.
-func (*MG1) Solve(context.Context, engine.MethodName) (engine.Solution, error) {
-	return nil, engine.Unsupported("", "mg1 has no solver yet")
-}
-
-// Traits implements engine.Model.
 func (*Switch) Traits() engine.Traits { return engine.Traits{Type: "input_queued_switch"} }
 
 // Validate implements engine.Model.
