@@ -47,8 +47,8 @@ func (s Series) Plus(factor float64, other Series) Series {
 	return s
 }
 
-// Above drops the weights at both ends that do not exceed floor.
-func (s Series) Above(floor float64) Series {
+// Trimmed drops the weights at both ends that do not exceed floor.
+func (s Series) Trimmed(floor float64) Series {
 	for len(s.Weights) > 0 && s.Weights[len(s.Weights)-1] <= floor {
 		s.Weights = s.Weights[:len(s.Weights)-1]
 	}
@@ -56,6 +56,31 @@ func (s Series) Above(floor float64) Series {
 		s.First, s.Weights = s.First+1, s.Weights[1:]
 	}
 	return s
+}
+
+// Below keeps the numbers below n. The result shares its memory with s.
+func (s Series) Below(n int) Series {
+	s.Weights = s.Weights[:min(max(n-s.First, 0), len(s.Weights))]
+	return s
+}
+
+// From keeps the numbers from n up. The result shares its memory with s.
+func (s Series) From(n int) Series {
+	skip := min(max(n-s.First, 0), len(s.Weights))
+	return Series{s.First + skip, s.Weights[skip:]}
+}
+
+// Divided moves the weight of each n to floor(n / divisor).
+func (s Series) Divided(divisor int) Series {
+	if divisor == 1 || len(s.Weights) == 0 {
+		return s
+	}
+	out := Series{First: s.First / divisor}
+	out.Weights = make([]float64, (s.End()-1)/divisor-out.First+1)
+	for i, w := range s.Weights {
+		out.Weights[(s.First+i)/divisor-out.First] += w
+	}
+	return out
 }
 
 // Times returns the convolution. It is fastest where s is the shorter or
@@ -68,7 +93,7 @@ func (s Series) Times(ctx context.Context, other Series) Series {
 }
 
 // Of returns a law as a series.
-func Of(law *source.Law) Series { return Series{0, law.Masses(source.Shallow)}.Above(0) }
+func Of(law *source.Law) Series { return Series{0, law.Masses(source.Shallow)}.Trimmed(0) }
 
 // mapped returns the series with each weight multiplied by factor(n).
 func (s Series) mapped(factor func(n float64) float64) Series {
@@ -91,7 +116,7 @@ func (s Series) beyond() Series {
 
 // derivative returns the coefficients of the derivative of a generating function.
 func (s Series) derivative() Series {
-	s = s.mapped(func(n float64) float64 { return n }).Above(0)
+	s = s.mapped(func(n float64) float64 { return n }).Trimmed(0)
 	s.First--
 	return s
 }
@@ -115,7 +140,7 @@ func newAlgebra(ctx context.Context, mix source.Mix) algebra {
 	return algebra{ctx, 1e-40 * rarest}
 }
 
-func (a algebra) times(x, y Series) Series { return x.Times(a.ctx, y).Above(a.floor) }
+func (a algebra) times(x, y Series) Series { return x.Times(a.ctx, y).Trimmed(a.floor) }
 
 // power returns the law of a sum of n terms, by squaring. Each square is
 // normalised, or rounding in the total would grow in proportion to n.

@@ -45,13 +45,13 @@ func Marginal(ctx context.Context, mix source.Mix) (Series, error) {
 		for i, law := range c.Process.Leaving() {
 			one = one.Plus(c.Process.Stationary()[i], Series{0, law})
 		}
-		work = a.compound(work, a.power(one.Above(a.floor), c.Count), Of(c.Service))
+		work = a.compound(work, a.power(one.Trimmed(a.floor), c.Count), Of(c.Service))
 	}
 	return work, ctx.Err()
 }
 
-// counts returns the law of the packets, by phase and class.
-func (s *Slot) counts(ctx context.Context) ([][]Series, error) {
+// Packets returns the law of the packets, by phase and class.
+func (s *Slot) Packets(ctx context.Context) ([][]Series, error) {
 	return s.packets.Get(ctx, func(ctx context.Context) ([][]Series, error) {
 		a, counts := newAlgebra(ctx, s.mix), make([][]Series, s.phases.Phases())
 		for class, c := range s.mix {
@@ -63,7 +63,7 @@ func (s *Slot) counts(ctx context.Context) ([][]Series, error) {
 				if !ok {
 					law = zero()
 					for state, n := range occupancy {
-						law = a.times(law, a.power(Series{0, leaving[state]}.Above(a.floor), n))
+						law = a.times(law, a.power(Series{0, leaving[state]}.Trimmed(a.floor), n))
 					}
 					known[key] = law
 				}
@@ -76,7 +76,7 @@ func (s *Slot) counts(ctx context.Context) ([][]Series, error) {
 
 // eachPhase applies f to the laws of the classes' packets in each phase.
 func (s *Slot) eachPhase(ctx context.Context, f func(a algebra, counts []Series) Series) ([]Series, error) {
-	counts, err := s.counts(ctx)
+	counts, err := s.Packets(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +92,20 @@ func (s *Slot) Work(ctx context.Context) ([]Series, error) {
 	return s.work.Get(ctx, func(ctx context.Context) ([]Series, error) {
 		return s.eachPhase(ctx, s.workOf)
 	})
+}
+
+// MeanWork returns the mean of a slot's work, in each phase.
+func (s *Slot) MeanWork() []float64 {
+	means := make([]float64, s.phases.Phases())
+	for class, c := range s.mix {
+		for state, law := range c.Process.Leaving() {
+			mean := Series{0, law}.derivative().Sum() * c.Service.Cumulants().Mean
+			for phase := range means {
+				means[phase] += mean * float64(s.phases.Occupancy(phase, class)[state])
+			}
+		}
+	}
+	return means
 }
 
 // workOf returns the law of the work of the first len(counts) classes.

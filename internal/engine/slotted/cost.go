@@ -1,0 +1,142 @@
+package slotted
+
+import (
+	"context"
+
+	"queued/internal/engine"
+	"queued/internal/engine/slotted/arrival"
+	"queued/internal/engine/slotted/bound"
+	"queued/internal/engine/slotted/chain"
+	"queued/internal/engine/slotted/finite"
+	"queued/internal/engine/slotted/packets"
+	"queued/internal/engine/slotted/source"
+)
+
+const (
+	// flopsPerSecond is what one core sustains in the solvers.
+	flopsPerSecond = 1e10
+	// roughAbove is the time of an exact solve above which a search starts from the estimate.
+	roughAbove = 0.1
+)
+
+// small reports whether a cost is low enough to pay just to plan.
+func small(c engine.Cost) bool { return c.Seconds < 0.05 && c.Bytes < 32<<20 }
+
+func layOutCost(mix source.Mix) engine.Cost {
+	var cost engine.Cost
+	for _, c := range mix {
+		cost = cost.Plus(c.Process.BatchesCost(c.Service))
+	}
+	return cost
+}
+
+// Cost implements engine.Model. A solve that would be refused costs nothing.
+func (m *Model) Cost(method engine.MethodName) engine.Cost {
+	p, err := m.plan()
+	if err != nil {
+		return engine.Cost{}
+	}
+	if method == engine.HeavyLoad || method == engine.MomentBounds {
+		return p.baseCost()
+	}
+	if method != engine.ReichLowerBound && method != engine.BenesUpperBound {
+		poles := method == engine.DominantPole || method == engine.MultiplePole
+		if exact := p.exactCost(poles); exact.Affordable() {
+			return p.baseCost().Plus(exact)
+		} else if method != engine.Auto {
+			return p.baseCost()
+		}
+	}
+	return p.baseCost().Plus(p.estimateCost())
+}
+
+// baseCost is that of the measures of the traffic: some 30 eigenvalues of each source.
+func (p *plan) baseCost() engine.Cost {
+	cost := engine.Cost{Seconds: 1e-4, Bytes: 1 << 16}
+	for _, c := range p.mix {
+		n := float64(c.Process.Phases())
+		cost = cost.Plus(engine.Cost{Seconds: 2e-7 * n * n * n, Bytes: 100 * n * n})
+	}
+	return cost
+}
+
+// exactCost is that of the exact solution, with or without the buffer.
+func (p *plan) exactCost(unlimited bool) engine.Cost {
+	ctx, cost := context.Background(), layOutCost(p.mix)
+	if p.mix.Peak() <= float64(p.room()) {
+		return cost
+	}
+	if !small(cost) {
+		// The solve is at least as dear, and there is no cheap way to know more.
+		return engine.Cost{Seconds: max(cost.Seconds, engine.MaxSeconds/2), Bytes: max(2*cost.Bytes, engine.MaxBytes/2)}
+	}
+	classes, err := p.workClasses(ctx)
+	if err != nil {
+		return cost
+	}
+	if capped, err := p.feelsBuffer(ctx); err == nil && capped && !unlimited {
+		return cost.Plus(finite.Cost(classes, p.servers, p.buffer))
+	}
+	if p.overloaded() {
+		return cost
+	}
+	return cost.Plus(p.openCost(classes))
+}
+
+func (p *plan) openCost(classes []arrival.Class) engine.Cost {
+	solve := chain.Estimate(classes, p.servers)
+	cost := engine.Cost{Seconds: solve.Flops / flopsPerSecond, Bytes: solve.Bytes}
+	if solve.Check() != nil {
+		return cost.Plus(engine.Cost{Seconds: 2 * engine.MaxSeconds})
+	}
+	cost.Bytes += p.slotBytes(solve.Phases, solve.MaxBatch)
+	if p.timed() {
+		cost = cost.Plus(packets.Cost(solve.Size))
+	}
+	// The solver has accepted the model, and its word stands.
+	return engine.Cost{Seconds: min(cost.Seconds, engine.MaxSeconds), Bytes: min(cost.Bytes, engine.MaxBytes)}
+}
+
+// slotBytes bounds what the laws of one slot keep: a few for each phase and class.
+func (p *plan) slotBytes(phases float64, batch int) float64 {
+	return 8 * phases * float64(2*batch+16) * float64(4*len(p.mix)+3)
+}
+
+func (p *plan) estimateCost() engine.Cost {
+	cost := layOutCost(p.mix.InPackets())
+	if !small(cost) {
+		return engine.Cost{Seconds: engine.MaxSeconds / 2, Bytes: min(2*cost.Bytes, engine.MaxBytes)}
+	}
+	traffic, err := p.traffic(context.Background())
+	if err != nil {
+		return cost
+	}
+	return cost.Plus(bound.Cost(traffic))
+}
+
+// Rough implements engine.Rough. The stand-in is the estimate without its bounds.
+func (m *Model) Rough() (engine.Model, bool) {
+	p, err := m.plan()
+	if err != nil {
+		return nil, false
+	}
+	exact := p.exactCost(false)
+	return rough{m}, !exact.Affordable() || exact.Seconds > max(roughAbove, p.estimateCost().Seconds)
+}
+
+// rough is a model that is always estimated.
+type rough struct{ *Model }
+
+// Solve implements engine.Model.
+func (r rough) Solve(ctx context.Context, _ engine.MethodName) (engine.Solution, error) {
+	p, err := r.plan()
+	if err != nil {
+		return nil, err
+	}
+	q, err := p.solveEstimate(ctx, engine.Auto)
+	if err != nil {
+		return nil, err
+	}
+	q.bare = true
+	return newSolution(p, q), nil
+}

@@ -1,0 +1,179 @@
+package slotted
+
+import (
+	"context"
+
+	"queued/internal/engine"
+	"queued/internal/engine/slotted/bound"
+	"queued/internal/engine/slotted/slot"
+	"queued/internal/engine/slotted/source"
+)
+
+// estimate answers from the sources alone, without their joint phases: by an
+// estimate between bounds, or by Reich's or Benes's bound.
+type estimate struct {
+	plan   *plan
+	queue  *bound.Queue
+	name   engine.MethodName
+	method engine.Method
+	bytes  int64
+	// bare leaves out the bounds, which cost more than the estimate.
+	bare bool
+}
+
+func (p *plan) traffic(ctx context.Context) (bound.Traffic, error) {
+	classes, err := layOut(ctx, p.mix.InPackets())
+	traffic := bound.Traffic{Classes: classes, Servers: p.servers, ByClass: p.byClass}
+	if p.timed() {
+		for _, c := range p.mix {
+			traffic.Service = append(traffic.Service, c.Service.Masses(source.Shallow)[1:])
+		}
+	}
+	return traffic, err
+}
+
+func (p *plan) solveEstimate(ctx context.Context, name engine.MethodName) (*estimate, error) {
+	traffic, err := p.traffic(ctx)
+	if err != nil {
+		return nil, err
+	}
+	e := &estimate{plan: p, name: name, method: p.shortcut(name), bytes: int64(bound.Cost(traffic).Bytes)}
+	if name == engine.Auto {
+		e.method = p.shortcut("bracketed_estimate", "This model is too large to solve exactly. The values are estimates; the true ones lie between `lower` and `upper`.", p.unlimitedTails())
+	}
+	e.queue, err = bound.New(ctx, traffic)
+	return e, err
+}
+
+func (e *estimate) about() engine.Outline {
+	o := engine.Outline{Method: e.method, Bytes: e.bytes}
+	// Only an upper bound carries over from no limit to a finite buffer.
+	if p := e.plan; !p.overloaded() && (p.buffer == 0 || e.name != engine.ReichLowerBound) {
+		o.Quantities = p.quantities()
+	}
+	return o
+}
+
+// reading says how a quantity is read off an amount of work X: it is floor(X / divisor) + shift.
+type reading struct {
+	kind           bound.Kind
+	divisor, shift int
+}
+
+func (p *plan) readingOf(q engine.Quantity) reading {
+	switch {
+	case q == engine.QueueLength:
+		return reading{bound.Leftover, 1, 0}
+	case q == engine.WaitingTime:
+		return reading{bound.Ahead, p.servers, 0}
+	case q == engine.Delay && p.timed():
+		return reading{bound.Through, 1, 0}
+	case q == engine.Delay:
+		return reading{bound.Ahead, p.servers, 1}
+	}
+	return reading{bound.Level, 1, 0}
+}
+
+// work returns the largest X at which the quantity is x.
+func (r reading) work(x float64) float64 {
+	return (min(x, farthest)-float64(r.shift)+1)*float64(r.divisor) - 1
+}
+
+func boundClass(class int) int {
+	if class == slot.AnyClass {
+		return bound.AnyClass
+	}
+	return class
+}
+
+func (e *estimate) distribution(ctx context.Context, q engine.Quantity, class int) (engine.Distribution, error) {
+	r := e.plan.readingOf(q)
+	v, err := e.queue.Variable(r.kind, boundClass(class))
+	if err != nil {
+		return nil, err
+	}
+	// A finite buffer holds no more than an unlimited one, on every path. Waits
+	// are those of accepted packets only, which may raise their tail by 1 / accepted.
+	accepted, ceiling := 1.0, e.plan.ceiling(q)
+	if e.plan.buffer > 0 && !e.bare && (q == engine.WaitingTime || q == engine.Delay) {
+		loss, err := e.queue.LossBounds(ctx, e.plan.buffer, boundClass(class))
+		if err != nil {
+			return nil, err
+		}
+		accepted = max(1-loss.Upper, 1e-300)
+	}
+	tail, divisor := v.Estimate, 1.0
+	switch e.name {
+	case engine.ReichLowerBound:
+		tail = v.Reich
+	case engine.BenesUpperBound:
+		tail, divisor = v.Benes, accepted
+	}
+	curve := &engine.Curve{Form: shapeOf(q, e.method), TailAt: func(ctx context.Context, x float64) (float64, error) {
+		if x >= ceiling {
+			return 0, nil
+		}
+		p, err := tail(ctx, r.work(x))
+		return p / divisor, err
+	}}
+	if e.name != engine.Auto {
+		return curve, nil
+	}
+	if !e.bare {
+		curve.BoundsAt = func(ctx context.Context, x float64) (engine.Interval, error) {
+			if x >= ceiling {
+				return engine.Interval{}, nil
+			}
+			bounds, err := v.Bounds(ctx, r.work(x))
+			if e.plan.buffer > 0 {
+				bounds = engine.Interval{Upper: bounds.Upper / accepted}
+			}
+			return bounds, err
+		}
+	}
+	if e.plan.buffer == 0 {
+		var known engine.Lazy[engine.Moments]
+		curve.MomentsOf = func(ctx context.Context) (engine.Moments, error) {
+			return known.Get(ctx, func(ctx context.Context) (engine.Moments, error) { return e.moments(ctx, v, r) })
+		}
+	}
+	return curve, nil
+}
+
+func (e *estimate) moments(ctx context.Context, v *bound.Variable, r reading) (engine.Moments, error) {
+	m, err := v.Moments(ctx, r.divisor)
+	if err != nil || m.Mean == nil {
+		return m, err
+	}
+	mean, shift := *m.Mean, float64(r.shift)
+	if !e.bare {
+		bounds, err := v.MeanBounds(ctx, r.divisor)
+		if err != nil {
+			return m, err
+		}
+		mean = min(max(mean, bounds.Lower), bounds.Upper)
+		m.MeanBounds = &engine.Interval{Lower: bounds.Lower + shift, Upper: bounds.Upper + shift}
+	}
+	m.Mean = new(mean + shift)
+	return m, nil
+}
+
+func (e *estimate) losses(ctx context.Context) (engine.Measures, error) {
+	return e.plan.lossRatios(func(class int) (engine.Tail, error) {
+		var loss engine.Tail
+		var err error
+		if e.name == engine.Auto {
+			if loss.P, err = e.queue.Loss(ctx, e.plan.buffer, boundClass(class)); err != nil || e.bare {
+				return loss, err
+			}
+		}
+		bounds, err := e.queue.LossBounds(ctx, e.plan.buffer, boundClass(class))
+		switch e.name {
+		case engine.ReichLowerBound:
+			return engine.Tail{P: bounds.Lower}, err
+		case engine.BenesUpperBound:
+			return engine.Tail{P: bounds.Upper}, err
+		}
+		return engine.Tail{P: min(max(loss.P, bounds.Lower), bounds.Upper), Bounds: &bounds}, err
+	})
+}

@@ -1,0 +1,148 @@
+package slotted
+
+import (
+	"context"
+	"math"
+
+	"queued/internal/engine"
+	"queued/internal/engine/numeric/matrix"
+	"queued/internal/engine/slotted/chain"
+	"queued/internal/engine/slotted/slot"
+)
+
+// mostPoles is how many real poles multiple_pole asks for.
+const mostPoles = 64
+
+// asymptote keeps, of the exact tail, the terms of its nearest real poles
+// (Steyaert 2008, equations II.31 and III.32).
+type asymptote struct {
+	*open
+	poles  []chain.Pole
+	method engine.Method
+}
+
+func (p *plan) solvePoles(ctx context.Context, name engine.MethodName) (queue, error) {
+	if p.overloaded() {
+		h, err := p.solveHeavy(ctx, name)
+		h.method = h.method.Assuming("At a load of 1 or more the pole is placed by the traffic's mean and long-run variance.")
+		return h, err
+	}
+	classes, err := p.workClasses(ctx)
+	if err != nil {
+		return nil, err
+	}
+	exact, err := p.solveOpen(ctx, classes)
+	if err != nil {
+		return nil, err
+	}
+	limit := 1
+	if name == engine.MultiplePole {
+		limit = mostPoles
+	}
+	poles, err := exact.joint.Poles(ctx, limit)
+	if err != nil {
+		return nil, err
+	}
+	if len(poles) == 0 {
+		return nil, engine.Unsupported("/method", "this queue is bounded, or all but bounded, so its tail has no pole; use `exact`")
+	}
+	return &asymptote{exact, poles, p.shortcut(name, p.unlimitedTails())}, nil
+}
+
+func (a *asymptote) about() engine.Outline {
+	return engine.Outline{Method: a.method, Quantities: a.plan.quantities(), Bytes: a.bytes}
+}
+
+// A term is amplitude exp(-decay (x - origin)).
+type term struct{ amplitude, decay, origin float64 }
+
+func (a *asymptote) distribution(ctx context.Context, q engine.Quantity, class int) (engine.Distribution, error) {
+	terms, c := make([]term, len(a.poles)), float64(a.plan.servers)
+	for i, pole := range a.poles {
+		terms[i] = term{matrix.Sum(pole.Residue), pole.Decay, 0}
+		if q == engine.SystemContent || q == engine.Workload {
+			terms[i].origin = c
+		}
+	}
+	if q == engine.WaitingTime || q == engine.Delay {
+		if err := a.toWaits(ctx, terms, class, q == engine.Delay); err != nil {
+			return nil, err
+		}
+	}
+	return a.plan.formula(q, a.method, falling(terms)), nil
+}
+
+// toWaits turns the terms of the queue length into those of the wait or the delay.
+func (a *asymptote) toWaits(ctx context.Context, terms []term, class int, delay bool) error {
+	c, timed := float64(a.plan.servers), a.plan.timed()
+	var seen *wait
+	if class != slot.AnyClass || timed {
+		var err error
+		if seen, err = a.tagged(ctx, class, delay && timed); err != nil {
+			return err
+		}
+	}
+	for i, pole := range a.poles {
+		t := &terms[i]
+		if t.decay *= c; delay && !timed {
+			t.origin = 1
+		}
+		if seen == nil {
+			// The rate of packets that wait over n slots is the sum of P(q > n c + k) for k below c.
+			t.amplitude *= math.Expm1(-t.decay) / math.Expm1(-pole.Decay) / a.plan.work.Mean
+			continue
+		}
+		t.amplitude = 0
+		for b := range seen.weights.Rows {
+			weight := matrix.Dot(seen.weights.Row(b), pole.Residue)
+			t.amplitude += math.Copysign(math.Exp(math.Log(math.Abs(weight))+pole.Decay*(float64(b)-c+1)), weight)
+		}
+	}
+	return nil
+}
+
+// falling returns the sum of terms as a tail. Near 0 terms of both signs may
+// make the sum rise or go negative; there it is held at its last peak.
+func falling(terms []term) func(x float64) float64 {
+	// The slowest term is taken out, so that only it can overflow.
+	first := terms[0]
+	sum := func(x float64) float64 {
+		scaled := 0.0
+		for _, t := range terms {
+			scaled += t.amplitude * math.Exp(min(-(t.decay-first.decay)*(x-t.origin), 600))
+		}
+		if !(scaled > 0) {
+			return 0
+		}
+		return math.Exp(math.Log(scaled) - first.decay*(x-first.origin))
+	}
+	peak := 0.0
+	for x := 0.0; len(terms) > 1 && x < first.origin+700/first.decay; x = math.Ceil(1.01*x + 0.5) {
+		if sum(x+1) > sum(x) {
+			peak = math.Ceil(1.01*x + 0.5)
+		}
+	}
+	return func(x float64) float64 { return sum(max(x, peak)) }
+}
+
+// losses follow Steyaert (2008), equation II.58: spare y / (1 - y) is lost per
+// slot, where y is the asymptote of P(s > buffer) times Psi(z) z^(1-c), for the
+// pole z and Psi(z) the sum of z^j P(s <= j) / spare over j below c. It is derived
+// for independent slots, and is applied to correlated ones as it stands.
+func (a *asymptote) losses(ctx context.Context) (engine.Measures, error) {
+	p, terms := a.plan, make([]term, len(a.poles))
+	for i, pole := range a.poles {
+		psi, atMost := 0.0, 0.0
+		for j := range p.servers {
+			mass, err := a.joint.Mass(ctx, j)
+			if err != nil {
+				return nil, err
+			}
+			atMost += matrix.Sum(mass)
+			psi = psi*math.Exp(-pole.Decay) + atMost/p.spare()
+		}
+		terms[i] = term{psi * matrix.Sum(pole.Residue), pole.Decay, float64(p.servers)}
+	}
+	y := min(falling(terms)(float64(p.buffer)), 1)
+	return p.lossMeasures(p.spare() * y / (1 - y)), nil
+}
