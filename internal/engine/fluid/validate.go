@@ -1,7 +1,9 @@
 package fluid
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -34,17 +36,6 @@ func checkNotNegative(pointer string, v float64) error {
 	}
 	return nil
 }
-
-// chain is a checked source, without its transient states.
-type chain struct {
-	// jumps holds the generator with zeros on its diagonal.
-	jumps            matrix.Matrix
-	rates, variances []float64
-	law              []float64 // stationary
-}
-
-func (c chain) states() int       { return len(c.rates) }
-func (c chain) meanRate() float64 { return matrix.Dot(c.law, c.rates) }
 
 // chain checks the source at the pointer. The notes say which rows were mended.
 func (s Source) chain(ctx context.Context, pointer string) (chain, []string, error) {
@@ -81,57 +72,52 @@ func (s Source) onOffChain(pointer string) (chain, error) {
 }
 
 func (s Source) markovChain(ctx context.Context, pointer string) (chain, []string, error) {
-	notes, err := s.checkMarkov(pointer)
+	jumps, notes, err := s.jumps(pointer + "/generator")
 	if err != nil {
+		return chain{}, nil, err
+	}
+	n := jumps.Rows
+	c := chain{jumps: jumps, rates: s.Rates, variances: s.Variances, law: make([]float64, n)}
+	if c.variances == nil {
+		c.variances = make([]float64, n)
+	}
+	if err := cmp.Or(checkPerState(c.rates, n, pointer+"/rates"), checkPerState(c.variances, n, pointer+"/variances")); err != nil {
 		return chain{}, nil, err
 	}
 	recurrent, err := engine.Recurrent(s.Generator, pointer+"/generator")
 	if err != nil {
 		return chain{}, nil, err
 	}
-	n := len(recurrent)
-	c := chain{jumps: matrix.New(n, n), rates: make([]float64, n), variances: make([]float64, n)}
-	for i, from := range recurrent {
-		c.rates[i] = s.Rates[from]
-		if len(s.Variances) > 0 {
-			c.variances[i] = s.Variances[from]
-		}
-		for j, to := range recurrent {
-			if i != j {
-				c.jumps.Set(i, j, s.Generator[from][to])
-			}
-		}
-	}
-	if c.law, err = matrix.Stationary(ctx, c.jumps); err != nil && ctx.Err() == nil {
+	c = c.restricted(recurrent)
+	if c.law, err = matrix.Stationary(ctx, c.jumps); errors.Is(err, matrix.ErrSingular) {
 		err = engine.Invalid(pointer+"/generator", "some states reach each other so rarely that the steady state is out of range; raise the smallest rates")
 	}
 	return c, notes, err
 }
 
-func (s Source) checkMarkov(pointer string) (notes []string, err error) {
+// jumps checks the generator, and returns it with zeros on its diagonal.
+func (s Source) jumps(pointer string) (jumps matrix.Matrix, notes []string, err error) {
 	n := len(s.Generator)
 	switch {
 	case n == 0:
-		return nil, engine.Invalid(pointer+"/generator", "this matrix is empty; it needs at least one state")
+		return jumps, nil, engine.Invalid(pointer, "this matrix is empty; it needs at least one state")
 	case n > maxSourceStates:
-		return nil, engine.TooLarge(pointer+"/generator", "this source has %d states; the most is %d, so merge states that are alike, or use `count` for copies", n, maxSourceStates)
+		return jumps, nil, engine.TooLarge(pointer, "this source has %d states; the most is %d, so merge states that are alike, or use `count` for copies", n, maxSourceStates)
 	}
-	if err := engine.Square(s.Generator, n, pointer+"/generator"); err != nil {
-		return nil, err
+	if err := engine.Square(s.Generator, n, pointer); err != nil {
+		return jumps, nil, err
 	}
+	jumps = matrix.New(n, n)
 	for i, row := range s.Generator {
-		note, err := checkGeneratorRow(row, i, fmt.Sprintf("%s/generator/%d", pointer, i))
+		note, err := generatorRow(jumps.Row(i), row, i, fmt.Sprintf("%s/%d", pointer, i))
 		if err != nil {
-			return nil, err
+			return jumps, nil, err
 		}
 		if note != "" {
 			notes = append(notes, note)
 		}
 	}
-	if err := checkPerState(s.Rates, n, pointer+"/rates"); err != nil || s.Variances == nil {
-		return notes, err
-	}
-	return notes, checkPerState(s.Variances, n, pointer+"/variances")
+	return jumps, notes, nil
 }
 
 func checkPerState(values []float64, states int, pointer string) error {
@@ -146,10 +132,10 @@ func checkPerState(values []float64, states int, pointer string) error {
 	return nil
 }
 
-// checkGeneratorRow checks that a row adds up to 0. The solvers read only the
-// entries off the diagonal, so a row that is off by typed rounding needs only a note.
-func checkGeneratorRow(row []float64, state int, pointer string) (note string, err error) {
-	leaving := 0.0
+// generatorRow checks that a row adds up to 0, and copies its entries off the
+// diagonal to dst. If it is off by typed rounding, the diagonal gives way where
+// its own digits explain that, and otherwise the rest of the row does.
+func generatorRow(dst, row []float64, state int, pointer string) (note string, err error) {
 	for j, rate := range row {
 		if j == state {
 			continue
@@ -157,14 +143,19 @@ func checkGeneratorRow(row []float64, state int, pointer string) (note string, e
 		if !(rate >= 0 && rate <= largest) {
 			return "", engine.Invalid(fmt.Sprintf("%s/%d", pointer, j), "the rate from state %d to %d is %g; it must be from 0 to %g", state, j, rate, largest)
 		}
-		leaving += rate
+		dst[j] = rate
 	}
+	leaving := matrix.Sum(dst)
 	sum := leaving + row[state]
 	if math.Abs(sum) <= 1e-12*leaving {
 		return "", nil
 	}
 	if !(math.Abs(sum) <= min(engine.TypedSlack(row), maxRowSlack*leaving)) {
 		return "", engine.Invalid(pointer, "this row adds up to %.10g; a generator's rows must add up to 0, so its diagonal entry should be %.10g", sum, 0-leaving)
+	}
+	if math.Abs(sum) > engine.TypedSlack(row[state:state+1]) {
+		matrix.Scale(-row[state]/leaving, dst)
+		leaving = -row[state]
 	}
 	return fmt.Sprintf("%s added up to %.6g, which was taken as rounding: it was normalised to add up to 0, with %.12g on the diagonal.", strings.TrimPrefix(pointer, "/"), sum, -leaving), nil
 }
