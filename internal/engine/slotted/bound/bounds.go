@@ -25,8 +25,8 @@ func (v *Variable) Bounds(ctx context.Context, x float64) (engine.Interval, erro
 		return engine.Interval{}, err
 	}
 	s := p.survey(v.steady, v.steepest())
-	lower, upper := max(p.reich(s), p.holder()), min(p.benesByBallot(s), kingman)
-	bounds, err := p.interval(lower, upper)
+	lower := max(p.reich(s), p.holder())
+	bounds, err := p.interval(max(lower, p.windowed(s, lower)), min(p.benesByBallot(s), kingman))
 	if engine.CodeOf(err) == engine.CodeTooLarge {
 		// The long spans are out of reach, but these two need none.
 		p.err = nil

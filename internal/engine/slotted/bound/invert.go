@@ -11,10 +11,11 @@ type reading int
 const (
 	atLeast reading = iota // a lower bound
 	atMost                 // an upper bound
-	// envelope is an upper bound that varies slowly with the span. It counts
-	// the fine ripples of the law at their crests, wherever they now are, so
-	// that a sum over spans may sample it.
-	envelope
+	// crest is an upper bound that varies slowly with the span. It counts the
+	// fine ripples of the law at their highest, wherever they now are, so that
+	// a sum over spans may sample it. trough is the like lower bound.
+	crest
+	trough
 	// outline leaves those ripples out, and bounds nothing.
 	outline
 )
@@ -61,9 +62,9 @@ func (p *probe) expect(at saddle, whole kernel, how reading) float64 {
 		}
 	}
 	switch how {
-	case atLeast:
+	case atLeast, trough:
 		sum -= doubt + strayed
-	case atMost, envelope:
+	case atMost, crest:
 		sum = min(sum+doubt+strayed, 1)
 	case outline:
 	}
@@ -86,7 +87,7 @@ func (p *probe) fadedBy(at saddle, omega float64) float64 {
 func (p *probe) blurred(at saddle, k kernel, scale, period float64, how reading) (sum, doubt float64) {
 	blur := blurCut * period / (2 * math.Pi * mostLines)
 	period += math.Ceil(10 * blur)
-	if how != atLeast {
+	if how == atMost || how == crest {
 		sum, doubt = p.lines(at, k.widened(math.Ceil(blurOut*blur)), scale, period, blur, how)
 		return sum / massWithin, doubt / massWithin
 	}
@@ -119,8 +120,8 @@ func (p *probe) lines(at saddle, k kernel, scale, period, blur float64, how read
 		tilt := complex(at.tilt, omega)
 		wave := cmplx.Exp(p.transform(at.span, tilt) - complex(at.log+omega*omega*blur*blur/2, 0))
 		term := times(2/period, wave*k.transform(tilt, scale))
-		if size += cmplx.Abs(term); fine && how == envelope {
-			sum += cmplx.Abs(term)
+		if size += cmplx.Abs(term); fine && (how == crest || how == trough) {
+			doubt += cmplx.Abs(term)
 		} else {
 			sum += real(term)
 		}

@@ -88,7 +88,7 @@ func (s survey) matters(i int) bool {
 // reading says how to invert the i-th span for an upper bound on the sum.
 func (s survey) reading(i int) reading {
 	if s.weight(i) > 0 {
-		return envelope
+		return crest
 	}
 	return atMost
 }
