@@ -15,8 +15,18 @@ import (
 // averaged over a band of levels from x + 1 down, if the band never narrows as
 // t grows. That costs a few percent, and evens out the terms of long spans.
 
-// bandShare is the width of the band, as a share of the spread.
-const bandShare = 0.04
+// The least and the most width of the band, as shares of the spread.
+const narrowBand, wideBand = 0.01, 0.08
+
+// band returns the width that suits a span. A law that must be blurred needs
+// a band much wider than the blur, and several servers one wider than a fall.
+func (p *probe) band(at saddle) float64 {
+	wide := math.Floor(wideBand * at.spread)
+	if omega := mostLines / (2 * at.spread); omega < math.Pi && p.fadedBy(at, omega)*at.spread > 1e-6 {
+		return wide
+	}
+	return min(wide, max(math.Floor(narrowBand*at.spread), 4*(p.servers-1)))
+}
 
 // Benes bounds P(X > x) from above by the sum over t of P(x < W(t) <= x + c).
 func (v *Variable) Benes(ctx context.Context, x float64) (float64, error) {
@@ -35,7 +45,7 @@ func (p *probe) lastExits(s survey, term func(i int, band float64) float64) floa
 	terms, band := make([]float64, len(s.saddles)), 1.0
 	for i, at := range s.saddles {
 		if s.matters(i) && p.err == nil {
-			band = max(band, math.Floor(bandShare*at.spread))
+			band = max(band, p.band(at))
 			terms[i] = term(i, band)
 		} else {
 			terms[i] = p.minorExit(at, band)

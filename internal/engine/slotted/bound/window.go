@@ -131,7 +131,7 @@ func (p *probe) windowed(s survey, rival float64) float64 {
 	}
 	// The levels from 1 to band share the bound. A fall from Y = c or more stays among them.
 	middle := s.saddles[(w.first+w.last)/2]
-	band := math.Floor(max(p.servers+min(math.Sqrt(2*(p.servers-1)/(middle.tilt+1e-300)), middle.spread), bandShare*middle.spread))
+	band := math.Floor(max(p.servers+min(math.Sqrt(2*(p.servers-1)/(middle.tilt+1e-300)), middle.spread), p.band(middle)))
 	k := kernel{box(p.servers, band, 1/band)}
 	log, before := logZero(), 0.0
 	for i := w.first; i <= w.last && p.err == nil; i++ {
