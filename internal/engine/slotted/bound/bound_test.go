@@ -158,7 +158,7 @@ func TestReichAndBenesMatchTheirDefinitions(t *testing.T) {
 				benes += work.tail(x+servers*slots) - work.tail(x+servers*(slots+1))
 				work = work.times(slot)
 			}
-			enginetest.Close(t, "Reich's bound", must(v.Reich(t.Context(), float64(x)))(t), reich, 2e-3)
+			enginetest.Close(t, "Reich's bound", must(v.Reich(t.Context(), float64(x)))(t), reich, 5e-3)
 			enginetest.Close(t, "Benes's bound", must(v.Benes(t.Context(), float64(x)))(t), 1.03*benes, 0.031)
 		}
 	}

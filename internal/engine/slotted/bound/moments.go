@@ -3,7 +3,6 @@ package bound
 import (
 	"context"
 	"math"
-	"slices"
 
 	"queued/internal/engine"
 	"queued/internal/engine/parallel"
@@ -102,19 +101,6 @@ func (g grid) x(k float64) float64 { return g.divisor*(k+1) - 1 }
 // grid goes from 0 until what lies beyond is a small share of the second moment.
 func (v *Variable) grid(ctx context.Context, divisor, ratio, share float64) (grid, error) {
 	g := grid{divisor: divisor, centre: math.Floor(v.centre / divisor)}
-	wider := func(distance float64) float64 { return max(distance+1, math.Floor(distance*ratio)) }
-	for distance := 0.0; distance < g.centre; {
-		distance = wider(distance)
-		g.points = append(g.points, max(g.centre-distance, 0))
-	}
-	slices.Reverse(g.points)
-	for _, k := range g.points {
-		tail, err := v.Estimate(ctx, g.x(k))
-		if err != nil {
-			return g, err
-		}
-		g.tails = append(g.tails, tail)
-	}
 	// The tail may fall fast and then level off, so only the decay rate says where it is safe to stop.
 	reach := 0.0
 	if !v.neverQueues() {
@@ -125,15 +111,18 @@ func (v *Variable) grid(ctx context.Context, divisor, ratio, share float64) (gri
 		reach = 1 / (d.edge.tilt * divisor)
 	}
 	largest := 0.0
-	for distance := 0.0; ; distance = wider(distance) {
-		tail, err := v.Estimate(ctx, g.x(g.centre+distance))
+	for _, k := range spreadOut(g.centre, ratio, longestSpan) {
+		tail, err := v.Estimate(ctx, g.x(k))
 		if err != nil {
 			return g, err
 		}
-		g.points, g.tails = append(g.points, g.centre+distance), append(g.tails, tail)
-		largest = max(largest, tail*(distance+1)*(distance+1))
-		if tail*(distance+1+reach)*(distance+1+reach) <= share*largest {
-			return g, nil
+		g.points, g.tails = append(g.points, k), append(g.tails, tail)
+		if distance := k - g.centre + 1; distance > 0 {
+			largest = max(largest, tail*distance*distance)
+			if tail*(distance+reach)*(distance+reach) <= share*largest {
+				return g, nil
+			}
 		}
 	}
+	return g, errImprecise()
 }

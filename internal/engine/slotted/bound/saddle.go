@@ -8,8 +8,8 @@ import "math"
 type saddle struct {
 	span
 	tilt float64
-	// log is log E exp(tilt Y), and spread the deviation of Y under the tilt.
-	log, spread float64
+	// log is log E exp(tilt Y), and the others are the mean and the deviation of Y under the tilt.
+	log, mean, spread float64
 }
 
 // threshold lies between the values of Y that do and do not exceed x.
@@ -31,8 +31,8 @@ func (p *probe) saddle(s span, like saddle, steepest float64) saddle {
 		at.log = p.cumulant(s, at.tilt)
 		below, above := p.cumulant(s, at.tilt-nudge), p.cumulant(s, at.tilt+nudge)
 		curve := max(above-2*at.log+below, 0)
-		miss := (above-below)/(2*nudge) - threshold
-		at.spread = math.Sqrt(curve) / nudge
+		at.mean, at.spread = (above-below)/(2*nudge), math.Sqrt(curve)/nudge
+		miss := at.mean - threshold
 		switch {
 		case round == 80 || math.IsNaN(curve):
 			return at

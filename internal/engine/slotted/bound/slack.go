@@ -3,6 +3,7 @@ package bound
 import (
 	"context"
 	"math"
+	"slices"
 
 	"queued/internal/engine/numeric"
 	"queued/internal/engine/numeric/matrix"
@@ -16,29 +17,31 @@ import (
 // fast are averaged by the queue, so r is the expected rate over the last m
 // slots, for the m that leaves least unused.
 type slackModel struct {
-	// rates[k][b][i] is the expected work per slot of a source of class b that
-	// is now in phase i, over the last 4^k slots.
-	rates [][][]float64
+	horizons []horizon // for m = 1, 4, 16, ...
 	// shape is how the unused capacity u is spread: P(u >= j) / E u.
 	shape kernel
 }
 
+// A horizon is the rate r for one m.
+type horizon struct {
+	// rates[b][i] is what a source of class b that is now in phase i adds to it.
+	rates [][]float64
+	// steepness is the slope of the logarithm of its steady density at c.
+	steepness float64
+}
+
 func (q *Queue) slackModel(ctx context.Context) (slackModel, error) {
 	return q.slack.Get(ctx, func(ctx context.Context) (slackModel, error) {
-		const horizons = 14
-		model := slackModel{rates: make([][][]float64, horizons), shape: q.slackShape()}
+		model := slackModel{horizons: make([]horizon, 14), shape: q.slackShape()}
 		for _, s := range q.sources {
-			for k := range model.rates {
-				model.rates[k] = append(model.rates[k], nil)
-			}
 			steps, work := s.stepsAndWork()
 			later := make([]float64, s.phases)
-			for k := range model.rates {
+			for k := range model.horizons {
 				rates := make([]float64, s.phases)
 				for i := range rates {
 					rates[i] = work[i] / s.law[i]
 				}
-				model.rates[k][len(model.rates[k])-1] = rates
+				model.horizons[k].rates = append(model.horizons[k].rates, rates)
 				for range 2 { // the mean over twice as many slots
 					matrix.VecMul(later, work, steps)
 					matrix.Axpy(work, 1, later)
@@ -50,8 +53,31 @@ func (q *Queue) slackModel(ctx context.Context) (slackModel, error) {
 				}
 			}
 		}
+		for k, h := range model.horizons {
+			model.horizons[k].steepness = q.steepness(h.rates)
+		}
 		return model, nil
 	})
+}
+
+// steepness returns the tilt that brings the mean of r to c, or +Inf if none does.
+func (q *Queue) steepness(rates [][]float64) float64 {
+	over := func(logTilt float64) float64 {
+		mean, tilt := -q.servers, math.Exp(logTilt)
+		for b, s := range q.sources {
+			most, sum, weighted := slices.Max(rates[b]), 0.0, 0.0
+			for i, rate := range rates[b] {
+				weight := s.law[i] * math.Exp(tilt*(rate-most))
+				sum, weighted = sum+weight, weighted+weight*rate
+			}
+			mean += s.count * weighted / sum
+		}
+		return mean
+	}
+	if logTilt, ok := numeric.Root(over, -50, 25); ok {
+		return math.Exp(logTilt)
+	}
+	return math.Inf(1)
 }
 
 // stepsAndWork returns the transition matrix, and E[a slot's work; its last phase].
@@ -66,24 +92,38 @@ func (s *source) stepsAndWork() (steps matrix.Matrix, work []float64) {
 	return steps, work
 }
 
-// unused returns the mean unused capacity before a span whose Y is at the
-// threshold, taking the rate and Y as jointly normal under the tilt.
-func (q *Queue) unused(model slackModel, leans []lean, spread float64) float64 {
+// unused returns the mean unused capacity before a span whose Y is 1, taking
+// the rate and Y as jointly normal under the tilt.
+func (q *Queue) unused(model slackModel, leans []lean, at saddle) float64 {
 	least := q.servers - q.work
-	for _, horizon := range model.rates {
+	for _, h := range model.horizons {
 		var mean, variance, covariance float64
 		for b, s := range q.sources {
-			own := matrix.Dot(leans[b].law, horizon[b])
+			own := matrix.Dot(leans[b].law, h.rates[b])
 			mean += s.count * own
-			for i, rate := range horizon[b] {
+			for i, rate := range h.rates[b] {
 				variance += s.count * leans[b].law[i] * (rate - own) * (rate - own)
 				covariance += s.count * leans[b].slope[i] * (rate - own)
 			}
 		}
-		variance -= covariance * covariance / (spread*spread + 1.0/12)
-		least = min(least, positivePart(q.servers-mean, math.Sqrt(max(variance, 0))))
+		regression := covariance / (at.spread*at.spread + 1.0/12)
+		mean += regression * min(max(1-at.mean, -at.spread), at.spread)
+		least = min(least, unspent(q.servers-mean, max(variance-regression*covariance, 0), 2*h.steepness))
 	}
 	return least
+}
+
+// unspent returns E[v (1 - exp(-k v)); v > 0] for a normal v = c - r. The second
+// term is what goes to clear an earlier backlog. With k twice the steepness,
+// the mean in the steady state comes out as the spare capacity, as it must.
+func unspent(mean, variance, k float64) float64 {
+	deviation := math.Sqrt(variance)
+	all := positivePart(mean, deviation)
+	spent := math.Exp(k*(k*variance/2-mean)) * positivePart(mean-k*variance, deviation)
+	if !finite(spent) { // k is then so large that nothing is spent
+		return all
+	}
+	return max(all-spent, 0)
 }
 
 // positivePart returns E max(Z, 0) for a normal Z.
@@ -93,43 +133,4 @@ func positivePart(mean, deviation float64) float64 {
 	}
 	z := mean / deviation
 	return max(mean*numeric.NormalTail(-z)+deviation*math.Exp(-z*z/2)/math.Sqrt(2*math.Pi), 0)
-}
-
-// slackShape takes the unused capacity as the positive part of a normal
-// variable, with the deviation of a slot's work and the right mean.
-func (q *Queue) slackShape() kernel {
-	deviation, spare := math.Sqrt(q.slotVariance())+0.1, q.servers-q.work
-	centre, _ := numeric.Root(func(mean float64) float64 { return positivePart(mean, deviation) - spare }, -10*deviation, spare+deviation)
-	const stairs = 12
-	reach := min(q.servers, math.Ceil(max(centre, 0)+3*deviation))
-	var shape kernel
-	// One stair where P(u >= j) is still about 1, and then equal ones.
-	flat := min(max(math.Floor(centre-3*deviation), 0), reach-1)
-	width := math.Ceil((reach - flat) / stairs)
-	for first, last := 1.0, max(flat, width); first <= reach; first, last = last+1, last+width {
-		last = min(last, reach)
-		shape = append(shape, box(first, last, numeric.NormalTail(((first+last-1)/2-centre)/deviation)+1e-30))
-	}
-	sum := shape.mass(0)
-	for i := range shape {
-		shape[i].log -= sum
-	}
-	return shape
-}
-
-// slotVariance returns the variance of the work of one slot.
-func (q *Queue) slotVariance() float64 {
-	variance := 0.0
-	for _, s := range q.sources {
-		sizeVariance := 0.0
-		for size, p := range s.size.sizes {
-			sizeVariance += p * (float64(size) - s.meanSize) * (float64(size) - s.meanSize)
-		}
-		variance += s.count * s.packets * sizeVariance
-		for k, term := range s.sums.terms {
-			off := (float64(k) - s.packets) * s.meanSize
-			variance += s.count * matrix.Dot(s.law, term) * off * off
-		}
-	}
-	return variance
 }

@@ -161,30 +161,3 @@ func (p *probe) rounding(s span, tilt float64) float64 {
 	}
 	return 4e-16 * operations
 }
-
-// A lean is the law of one source's first phase under a tilt, and its derivative in the tilt.
-type lean struct{ law, slope []float64 }
-
-// leans finds them by a step along the imaginary axis.
-func (p *probe) leans(at saddle) []lean {
-	nudge := 1e-4 / (1 + at.spread)
-	out := make([]lean, len(p.parts))
-	for b := range p.parts {
-		c := &p.parts[b]
-		for i := range c.column {
-			c.column[i] = 1
-		}
-		c.set(c.mark(complex(at.tilt, nudge)))
-		c.transpose()
-		c.advance(c.column, uint64(at.slots))
-		for i, weight := range c.law {
-			c.column[i] = times(weight, c.column[i])
-		}
-		sum := total(c.column)
-		out[b] = lean{make([]float64, c.phases), make([]float64, c.phases)}
-		for i, z := range c.column {
-			out[b].law[i], out[b].slope[i] = max(real(z/sum), 0), imag(z/sum)/nudge
-		}
-	}
-	return out
-}

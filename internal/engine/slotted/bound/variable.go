@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/integrate/quad"
 
@@ -37,7 +36,8 @@ type Variable struct {
 	most, centre float64
 
 	positions engine.Lazy[[]position]
-	knots     sync.Map // x to the estimate there
+	knots     []float64
+	estimates []engine.Lazy[float64] // at the knots
 }
 
 // A position is a place u in a slot for the tagged packet, and the logarithm
@@ -49,9 +49,16 @@ func (q *Queue) Variable(kind Kind, class int) (*Variable, error) {
 	if !q.stable() {
 		return nil, q.overloaded()
 	}
-	return q.variable(kind, class)
+	v, err := q.variable(kind, class)
+	if err != nil {
+		return nil, err
+	}
+	v.knots = spreadOut(v.centre, knotRatio, longestSpan)
+	v.estimates = make([]engine.Lazy[float64], len(v.knots))
+	return v, nil
 }
 
+// variable serves every method but Estimate, on an overloaded queue too.
 func (q *Queue) variable(kind Kind, class int) (*Variable, error) {
 	v := &Variable{Queue: q, kind: kind}
 	switch {
