@@ -78,3 +78,12 @@ func (l *Law) Moments() (mean, variance float64) {
 	}
 	return origin + all.Mean, all.Variance
 }
+
+// MeanUpTo returns the mean of min(N, n). A run, if there is one, must start above n.
+func (l *Law) MeanUpTo(n int) float64 {
+	mean := min(l.first, float64(n))
+	for _, tail := range l.above[:int(min(float64(n)-mean, float64(len(l.above))))] {
+		mean += tail
+	}
+	return mean
+}
