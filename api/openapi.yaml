@@ -209,6 +209,7 @@ paths:
       responses:
         "200":
           description: One result for each value, in the format that Accept asks for.
+          headers: {X-Sweep-Points: {description: How many results will come., schema: {type: integer}}}
           content:
             application/json: {schema: {$ref: "#/components/schemas/SweepAnswer"}}
             application/x-ndjson: {schema: {type: string, description: One SweepResult on each line.}}
@@ -1200,6 +1201,7 @@ components:
       required: [value, achieved, model, method]
       properties:
         value: {type: number, format: double, description: "The least resource, or the most demand, that meets all targets."}
+        unit: {type: string, description: "For a field of a link: `B`, `bit/s` or `s`."}
         safe_value: {type: number, format: double, description: "Where the answer is bracketed, the value that meets them by the upper bound."}
         achieved: {$ref: "#/components/schemas/Achieved"}
         next:

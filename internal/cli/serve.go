@@ -94,7 +94,7 @@ func (c *serveCommand) config() (http.Config, error) {
 		config.Service.Limits.Slots = int(c.Workers)
 	}
 	config.Deadline, config.TraceDeadline, config.ClientTimeout, config.DrainDelay = c.Deadline, c.TraceDeadline, c.ClientTimeout, c.DrainDelay
-	config.Origins, config.Profiling, config.Version = c.CORSOrigin, c.Profiling, Version
+	config.Origins, config.Profiling, config.Version = c.CORSOrigin, c.Profiling, version()
 	if c.TLSCert != "" || c.TLSKey != "" {
 		pair, err := tls.LoadX509KeyPair(c.TLSCert, c.TLSKey)
 		if err != nil {

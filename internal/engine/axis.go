@@ -7,6 +7,8 @@ type Axis struct {
 	Role     Role
 	Whole    bool
 	Min, Max float64
+	// Unit is that of a link's field, and otherwise empty.
+	Unit Unit
 	// Hint is a value of the right order, where the search for a valid one starts.
 	Hint float64
 	// Build returns the model with the field set.

@@ -23,6 +23,7 @@ func (f SolverFunc) Solve(ctx context.Context, m Model, method MethodName) (Solu
 // DimensionAnswer holds the least of a resource, or the most of a demand, that meets all targets.
 type DimensionAnswer struct {
 	Value float64 `json:"value"`
+	Unit  Unit    `json:"unit,omitempty"`
 	// SafeValue, where the figures are bracketed, meets the targets by the bounds.
 	SafeValue *float64 `json:"safe_value,omitempty"`
 	// Achieved holds each target's figure, and nil for an infinite one.
@@ -137,7 +138,7 @@ func (s *search) answer(ctx context.Context, holds, fails *candidate) (*Dimensio
 	if err != nil {
 		return nil, err
 	}
-	answer := &DimensionAnswer{Value: holds.value, Achieved: s.achieved(holds), Model: Tagged{m}}
+	answer := &DimensionAnswer{Value: holds.value, Unit: s.axis.Unit, Achieved: s.achieved(holds), Model: Tagged{m}}
 	answer.Method = holds.readings[0].method
 	for _, r := range holds.readings[1:] {
 		answer.Method = answer.Method.With(r.method)

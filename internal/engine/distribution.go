@@ -16,6 +16,7 @@ const (
 	Amount    Unit = "fluid" // the caller's own unit of fluid
 	Seconds   Unit = "s"
 	Bytes     Unit = "B"
+	BitRate   Unit = "bit/s"
 )
 
 // A Distribution is the law of a quantity that is never negative. It must be

@@ -42,7 +42,7 @@ func allowOrigins(origins []string) func(http.Handler) http.Handler {
 		AllowedOrigins: origins,
 		AllowedMethods: []string{http.MethodGet, http.MethodPost},
 		AllowedHeaders: []string{"Accept", "Authorization", "Content-Type", "X-Request-Id"},
-		ExposedHeaders: []string{"Retry-After", "X-Cache", "X-Request-Id"},
+		ExposedHeaders: []string{"Retry-After", "X-Cache", "X-Request-Id", "X-Sweep-Points"},
 		MaxAge:         600,
 	})
 }

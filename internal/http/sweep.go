@@ -3,6 +3,7 @@ package http
 import (
 	"context"
 	"net/http"
+	"strconv"
 
 	"github.com/munnerz/goautoneg"
 	"go.uber.org/zap"
@@ -42,6 +43,7 @@ func (s *Server) sweep(x *exchange) error {
 			s.config.Log.Error("sweep point", zap.String("request_id", x.id), zap.Error(result.Cause))
 		}
 		if x.status == 0 {
+			x.Header().Set("X-Sweep-Points", strconv.Itoa(result.Of))
 			x.WriteHeader(http.StatusOK)
 		}
 		if err := out.Write(result); err != nil {

@@ -86,6 +86,7 @@ func (f *freeField) axis(body object) (engine.Axis, error) {
 	axis := engine.Axis{
 		Role: f.schema.role(), Whole: f.number.Type.Is("integer") || f.schema.extension("x-whole") == true,
 		Min: smallest, Max: largest, Hint: f.hint(),
+		Unit:  map[units.Kind]engine.Unit{units.Size: engine.Bytes, units.Rate: engine.BitRate, units.Time: engine.Seconds}[f.schema.unit()],
 		Build: func(value float64) (engine.Model, error) { return buildModel(f.path.set(model, value)) },
 	}
 	if f.number.Min != nil {

@@ -48,14 +48,15 @@ func (s *sweepCSV) Close() error {
 	return s.out.Error()
 }
 
-func figuresOf(result service.SweepResult) ([]Figure, error) {
+func figuresOf(result service.SweepResult) ([]node, error) {
 	if result.Error != nil {
 		return nil, nil
 	}
-	figures, err := Figures(result.Answer, "model", "resolved_model", "assumptions", "config", "accurate_down_to")
+	answer, err := parse(result.Answer, "model", "resolved_model", "assumptions", "config", "accurate_down_to")
+	figures := answer.figures()
 	for i := range figures {
-		if figures[i].Name == "value" {
-			figures[i].Name = "answer.value" // the first column has that name
+		if figures[i].name == "value" {
+			figures[i].name = "answer.value" // the first column has that name
 		}
 	}
 	return figures, err
@@ -69,8 +70,8 @@ func (s *sweepCSV) writeHeader(first service.SweepResult) error {
 	s.columns = map[string]int{}
 	header := []string{"value"}
 	for i, f := range figures {
-		s.columns[f.Name] = i
-		header = append(header, f.Name)
+		s.columns[f.name] = i
+		header = append(header, f.name)
 	}
 	return s.out.Write(append(header, "other", "error", "detail"))
 }
@@ -83,10 +84,10 @@ func (s *sweepCSV) writeRow(result service.SweepResult) error {
 	cells := make([]string, len(s.columns))
 	var other []string
 	for _, f := range figures {
-		if i, ok := s.columns[f.Name]; !ok {
-			other = append(other, f.Name+"="+f.Value)
-		} else if cells[i] = f.Value; f.Text {
-			cells[i] = asText(f.Value)
+		if i, ok := s.columns[f.name]; !ok {
+			other = append(other, f.name+"="+f.value)
+		} else if cells[i] = f.value; f.text {
+			cells[i] = asText(f.value)
 		}
 	}
 	value, text := string(result.Value), ""
