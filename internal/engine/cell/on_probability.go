@@ -3,6 +3,11 @@ package cell
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"queued/internal/engine"
 )
 
 // OnProbability is the chance that a source is on. In JSON it is one number,
@@ -39,4 +44,30 @@ func (o *OnProbability) UnmarshalJSON(data []byte) error {
 		return json.Unmarshal(data, &o.Each)
 	}
 	return json.Unmarshal(data, &o.All)
+}
+
+func (o *OnProbability) validate(sources int) error {
+	const detail = "on_probability is %g; it must be from 0 to 1"
+	switch {
+	case o == nil:
+		return nil
+	case o.Each == nil && !(o.All >= 0 && o.All <= 1):
+		return engine.Invalid("/on_probability", detail, o.All)
+	case o.Each != nil && len(o.Each) != sources:
+		return engine.Invalid("/on_probability", "on_probability has %d entries for %d sources; give one for each source, or one number for all", len(o.Each), sources)
+	}
+	for i, p := range o.Each {
+		if !(p >= 0 && p <= 1) {
+			return engine.Invalid(fmt.Sprintf("/on_probability/%d", i), detail, p)
+		}
+	}
+	return nil
+}
+
+// mean returns the mean number of sources that are on.
+func (o *OnProbability) mean(sources int) float64 {
+	if o != nil && o.Each != nil {
+		return floats.SumCompensated(o.Each)
+	}
+	return float64(sources) * o.Of(0)
 }
