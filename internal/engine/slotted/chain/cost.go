@@ -1,0 +1,137 @@
+package chain
+
+import (
+	"context"
+	"math"
+
+	"queued/internal/engine"
+	"queued/internal/engine/slotted/arrival"
+)
+
+const (
+	// The limits of one solve: about ten seconds, and memory that lets several run at once.
+	mostFlops = 6e11
+	mostBytes = 600e6
+	// mostTableEntries bounds the levels that are walked where no reduced model will do.
+	mostTableEntries = 8e6
+	// slightFlops is a cost that is not worth saving.
+	slightFlops = 3e7
+	// usualCut is the probability below which phases and batches may be cut.
+	usualCut = 1e-26
+	// usualRounds is about how many rounds the iteration and the doubling take.
+	usualRounds = 25
+)
+
+// Cost is what Solve, and the tails of its solution, would take.
+type Cost struct {
+	arrival.Size
+	// Flops is the work, in the operations that a large matrix product does in the same time.
+	Flops float64
+	// Bytes is the memory at its peak.
+	Bytes float64
+
+	cut      float64
+	spectral bool
+}
+
+// Estimate returns the cost of Solve, before anything of that size is allocated.
+//
+// It also settles the cut. The usual one is enough for the accuracy promised,
+// but a deeper one is taken if it costs next to nothing, or if the queue is so
+// seldom in use that its moments need it.
+func Estimate(classes []arrival.Class, servers int) Cost {
+	cost := estimateAt(classes, servers, usualCut)
+	for _, cut := range []float64{1e-40, 1e-70, 1e-140, 1e-280} {
+		needed := arrival.Measure(classes, cost.cut*1e12).MaxBatch <= servers
+		if cost.Flops > 100*slightFlops || !needed && cost.Flops > slightFlops {
+			break
+		}
+		deeper := estimateAt(classes, servers, cut)
+		if deeper.Flops > 100*slightFlops || !needed && deeper.Flops > slightFlops {
+			break
+		}
+		cost = deeper
+	}
+	return cost
+}
+
+func estimateAt(classes []arrival.Class, servers int, cut float64) Cost {
+	c := Cost{Size: arrival.Measure(classes, cut), cut: cut}
+	phases := min(c.Phases, 1e30)
+	s := shape{phases: phases, down: max(float64(servers)-float64(c.MinBatch), 1), up: float64(c.MaxBatch) - float64(servers)}
+	blocks := float64(c.MaxBatch-c.MinBatch) + 1
+	c.Flops, c.Bytes = min(c.BuildFlops, 1e200), 8*phases*phases*(3*blocks+8)
+	if s.up <= 0 {
+		return c
+	}
+
+	flops, bytes := usualRounds*s.roundFlops(), s.iterationBytes()
+	// The eigenvectors lose the digits of phases that are much rarer than the usual cut.
+	if sources, ok := newSpectrum(classes, servers); ok && flops > slightFlops && cut == usualCut && phases <= arrival.MaxPhases {
+		if spectralFlops, spectralBytes := sources.cost(phases); spectralFlops < flops && c.Bytes+spectralBytes < mostBytes {
+			flops, bytes, c.spectral = spectralFlops, spectralBytes, true
+		}
+	}
+	c.Flops += flops + s.sweepFlops() + s.tailFlops()
+	c.Bytes += bytes + 8*phases*s.up*40
+	return c
+}
+
+// Check refuses a cost that is past the limits.
+func (c Cost) Check() error {
+	if c.Flops <= mostFlops && c.Bytes <= mostBytes {
+		return nil
+	}
+	return engine.TooLarge("", "the exact chain has %.4g phases and batches of %d to %d, and needs about %.2g operations and %.3g MB; "+
+		"the limits are %.2g and %.3g MB. Fewer sources, states or classes, or shorter batches, would shrink it",
+		c.Phases, c.MinBatch, c.MaxBatch, c.Flops, c.Bytes/1e6, mostFlops, mostBytes/1e6)
+}
+
+func errTooSlow() error {
+	return engine.TooLarge("", "the queue's tail falls too slowly to be followed that far; a lower load or shorter bursts would shorten it")
+}
+
+// A shape is the size of a walk: its phases, and its longest steps.
+type shape struct{ phases, down, up float64 }
+
+// productFlops is the cost of a product of two blocks. Small ones run slower.
+func (s shape) productFlops() float64 { return 2 * s.phases * s.phases * (s.phases + 4) }
+
+func (s shape) sweepFlops() float64 {
+	return s.up*s.down*s.productFlops() + 1000*(s.up+s.down)
+}
+
+func (s shape) roundFlops() float64 {
+	if s.phases == 1 {
+		return s.sweepFlops() + 1000*s.down
+	}
+	return s.sweepFlops() + (2*s.down+50)*(s.productFlops()+1000)
+}
+
+func (s shape) iterationBytes() float64 {
+	size := s.down * s.phases * s.phases
+	return 8 * (size*float64(7+2*andersonDepth(int(min(size, 1e15)))) + 50*s.phases*s.phases)
+}
+
+// tailFlops is the cost of the first table and of a few reduced models, which memory holds back.
+func (s shape) tailFlops() float64 { return 8 * s.phases * s.phases * s.up * (3*s.up + 200) }
+
+// doublingCost is the cost of double, with so many ways of crossing.
+func doublingCost(up, down float64) (flops, bytes float64) {
+	ways := up + down
+	return usualRounds * (5*(up*up*up+down*down*down) + 6*up*down*ways), 8 * 5 * ways * ways
+}
+
+// cost is that of the descent from the eigenvectors.
+func (s spectrum) cost(phases float64) (flops, bytes float64) {
+	law, err := s.source.Stationary()
+	if err != nil {
+		return math.Inf(1), 0
+	}
+	count, err := s.order(context.Background(), int(float64(s.count)*law[1]+phases))
+	if err != nil {
+		return math.Inf(1), 0
+	}
+	order := float64(count)
+	return order * order * (order + 2*phases + 500), 8 * order * (2*order + phases)
+}

@@ -1,0 +1,182 @@
+package chain
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/bits"
+	"slices"
+
+	"queued/internal/engine/numeric/matrix"
+)
+
+const (
+	// A reduced model aims for a defect of goodDefect, and settles for fairDefect.
+	goodDefect = 1e-12
+	fairDefect = 1e-10
+	// mostModes and mostBasisEntries bound the size of a reduced model, and of the basis that makes it.
+	mostModes        = 256
+	mostBasisEntries = 16e6
+)
+
+// A reduced model is a segment that covers many levels at once. Far from level
+// 0 the windows lie in a space of few dimensions, where one level is a small
+// matrix I + E, and any number of levels a few of its squares.
+type reduced struct {
+	length int
+	// powers[k] is (I + E)^(2^k) - I. Without the I, a slow fall keeps its digits.
+	powers []matrix.Matrix
+	// newest maps a state to the last vector of its window.
+	newest  matrix.Matrix
+	closing []float64
+}
+
+// reduce makes the model of length levels after a window, or nil if it cannot be made accurate.
+//
+// The space comes from Arnoldi's method on the resolvent, which averages over
+// about an eighth of the length, and so finds the slow modes first. Each entry
+// is scaled by its own average, so that rare phases are as accurate as common ones.
+func reduce(ctx context.Context, a *ascent, window []float64, length int) (segment, error) {
+	r, err := a.resolvent(ctx, 8/float64(length))
+	if err != nil {
+		return nil, err
+	}
+	space := newArnoldi(r, window)
+	var best *reduced
+	bestDefect, bestModes := fairDefect, 0
+	for modes, check := 1, 1; modes <= space.limit && bestDefect > goodDefect; modes++ {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		left := space.extend(modes)
+		if modes < check && modes < space.limit && left > 1e-6 {
+			continue
+		}
+		check = modes + 1 + modes/8
+		model, defect, err := project(ctx, space.hessenberg.View(0, 0, modes, modes), left, r.gap, length)
+		if err != nil && !errors.Is(err, matrix.ErrSingular) {
+			return nil, err
+		}
+		if err == nil && defect < bestDefect {
+			best, bestDefect, bestModes = model, defect, modes
+		}
+		if left == 0 || best != nil && modes > bestModes+8+bestModes/4 {
+			break
+		}
+	}
+	if best == nil {
+		return nil, nil
+	}
+
+	basis := space.unscaled(bestModes)
+	best.newest = basis.View(0, len(window)-a.phases(), bestModes, a.phases()).Clone()
+	best.closing = expand(best.state(length), basis)
+	return best, nil
+}
+
+// project returns the model in the space with the given Hessenberg matrix H,
+// where left is the length of what H leaves out. The resolvent is
+// gap (I - (1 - gap)(I + E))^-1, so E = (I - H^-1) gap / (1 - gap). The defect is
+// how far the model misses the recursion, at offsets from 0 to its length.
+func project(ctx context.Context, hessenberg matrix.Matrix, left, gap float64, length int) (*reduced, float64, error) {
+	lu, err := matrix.Factor(ctx, hessenberg)
+	if err != nil {
+		return nil, 0, err
+	}
+	change := lu.Inverse()
+	missed := slices.Clone(change.Row(change.Rows - 1))
+	change.AddDiagonal(-1)
+	change.Scale(-gap / (1 - gap))
+
+	model, defect := &reduced{length: length, powers: []matrix.Matrix{change}}, math.Abs(left*missed[0])
+	if !(defect < fairDefect) {
+		return nil, defect, nil
+	}
+	for range bits.Len(uint(length)) {
+		last := model.powers[len(model.powers)-1]
+		sum, size := missed[0], 0.0
+		for i, weight := range missed {
+			sum, size = sum+weight*last.At(i, 0), max(size, math.Abs(last.At(i, 0)))
+		}
+		if defect = max(defect, math.Abs(left*sum)); !(size < 1e3) {
+			return nil, math.Inf(1), nil // a mode that grows is an artefact of the projection
+		}
+		model.powers = append(model.powers, squared(last))
+	}
+	model.powers = model.powers[:len(model.powers)-1]
+	return model, defect, ctx.Err()
+}
+
+// squared returns (I + e)^2 - I.
+func squared(e matrix.Matrix) matrix.Matrix {
+	square := matrix.Product(e, e)
+	square.AddScaled(2, e)
+	return square
+}
+
+// state returns the state so many levels after the opening window.
+func (r *reduced) state(levels int) []float64 {
+	state, change := make([]float64, r.newest.Rows), make([]float64, r.newest.Rows)
+	state[0] = 1
+	for k, power := range r.powers {
+		if levels>>k&1 == 1 {
+			matrix.MulVec(change, power, state)
+			matrix.Axpy(state, 1, change)
+		}
+	}
+	return state
+}
+
+// expand returns the probabilities that a state stands for.
+func expand(state []float64, basis matrix.Matrix) []float64 {
+	x := make([]float64, basis.Cols)
+	matrix.VecMul(x, state, basis)
+	for i := range x {
+		x[i] = max(x[i], 0)
+	}
+	return x
+}
+
+func (r *reduced) at(_ context.Context, offset int) ([]float64, error) {
+	return expand(r.state(offset+1), r.newest), nil
+}
+
+func (r *reduced) window(context.Context) ([]float64, error) { return r.closing, nil }
+
+// addTo doubles the sums of Z^j and of j Z^j, with Z the matrix of one stride,
+// until they cover the length, which is the stride times a power of 2.
+func (r *reduced) addTo(ctx context.Context, total strided, first int) error {
+	modes := r.newest.Rows
+	change := matrix.New(modes, modes) // Z^count - I
+	for k, power := range r.powers {
+		if total.stride>>k&1 == 1 {
+			product := matrix.Product(change, power)
+			change.AddScaled(1, power)
+			change.AddScaled(1, product)
+		}
+	}
+	plain, weighted := matrix.Identity(modes), matrix.New(modes, modes)
+	for count := 1; count*total.stride < r.length; count *= 2 {
+		later := weighted.Clone()
+		later.AddScaled(float64(count), plain)
+		weighted.AddScaled(1, later)
+		matrix.MulAdd(weighted, 1, change, later)
+		later = matrix.Product(change, plain)
+		plain.Scale(2)
+		plain.AddScaled(1, later)
+		change = squared(change)
+	}
+
+	sum := make([]float64, modes)
+	for offset := range total.stride {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		state := r.state(offset + 1)
+		matrix.MulVec(sum, plain, state)
+		total.add(first+offset, expand(sum, r.newest), 1, 0)
+		matrix.MulVec(sum, weighted, state)
+		matrix.Axpy(total.sums[(first+offset)%total.stride].weighted, 1, expand(sum, r.newest))
+	}
+	return nil
+}
