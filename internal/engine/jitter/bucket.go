@@ -1,0 +1,179 @@
+package jitter
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/big"
+
+	"queued/internal/engine"
+)
+
+// finest is the largest denominator of a leak interval on the lattice.
+const finest = 1e10
+
+// leaky sizes the generic cell rate algorithm: a bucket of M cells that leaks
+// one in each interval T. It passes the most cells that can be passed, so its
+// discards fall as M grows and as T shrinks.
+type leaky struct {
+	*stream
+	goal
+	interval *big.Rat
+}
+
+func (s *stream) leakyBucket(ctx context.Context, g goal) (engine.PolicerAnswer, error) {
+	rate := new(big.Rat).Add(g.margin, big.NewRat(1, 1))
+	l := leaky{s, g, times(rate.Inv(rate), s.period)}
+	if g.method == engine.BenesUpperBound {
+		return l.byBound(string(engine.BenesUpperBound), l.benes), nil
+	}
+	answer, err := l.byChain(ctx)
+	if g.method == engine.Auto && engine.CodeOf(err) == engine.CodeTooLarge {
+		answer, err = l.byBound("delay_quantile", l.late), nil
+		answer.SafeBucket, answer.Interval = answer.Bucket, &engine.Interval{Upper: answer.DiscardProbability}
+		answer.Method = answer.Method.Assuming("The exact chain is too large at this load and margin. This bucket is safe, and a smaller one may do.")
+	}
+	return answer, err
+}
+
+func (l leaky) answer(bucket int, p float64, method engine.Method) engine.PolicerAnswer {
+	// The closed form of Roberts and Guillemin, equation 13: the delay's quantile, and T, in periods.
+	quantile := float64(l.law.quantile(l.target))
+	if l.walk != nil {
+		quantile = math.Log(1/l.target) / l.walk.decay
+	}
+	return engine.PolicerAnswer{
+		Mechanism: engine.LeakyBucket,
+		LeakyBucketSettings: &engine.LeakyBucketSettings{
+			Bucket:       bucket,
+			LeakInterval: float(l.interval),
+			Tolerance:    float(times(l.interval, bucket-1)),
+			Estimate:     (quantile + float(l.interval)) / float64(l.period),
+		},
+		DiscardProbability: p,
+		Method:             method,
+	}
+}
+
+// gain is d - T, the slots that the bucket gains on each cell.
+func (l leaky) gain() float64 {
+	return float(new(big.Rat).Sub(big.NewRat(int64(l.period), 1), l.interval))
+}
+
+// allowed is M d - T: cells that are no later than this conform among themselves.
+func (l leaky) allowed(bucket int) float64 {
+	return engine.Snap(float64(bucket-1)*float64(l.period) + l.gain())
+}
+
+// late bounds the discards by the share of cells that are later than allowed.
+func (l leaky) late(bucket int) float64 { return l.law.tail(l.allowed(bucket)) }
+
+// benes adds up the ways to a discard, as Roberts and Guillemin do in section
+// 4.4: for some n >= M, the cell n earlier was later by more than
+// (M - 1) T + n (d - T). Each is bounded by the tail of that cell's delay. Without
+// a margin the sum has no end, and its first term, a bound too, stands for it.
+func (l leaky) benes(bucket int) float64 {
+	gain, start := l.gain(), l.allowed(bucket)
+	if gain < 1e-12 {
+		return l.late(bucket)
+	}
+	// below counts the terms whose threshold is under k.
+	below := func(k float64) float64 { return max(math.Ceil(engine.Snap((k-start)/gain)), 0) }
+	sum, end := 0.0, float64(len(l.law.tails))
+	for k := math.Floor(start); k < end; k++ {
+		sum += (below(k+1) - below(k)) * l.law.tail(k)
+	}
+	if l.walk != nil {
+		// Past the table the tail at y is at most this geometric curve.
+		y := start + below(end)*gain
+		sum += l.law.tail(end-1) * math.Exp(-l.law.decay*(y-end)) / -math.Expm1(-l.law.decay*gain)
+	}
+	return min(sum, 1)
+}
+
+func (l leaky) leastBy(bound func(bucket int) float64) int {
+	return 1 + leastWhole(func(i int) bool { return l.meets(bound(i + 1)) })
+}
+
+func (l leaky) byBound(name string, bound func(bucket int) float64) engine.PolicerAnswer {
+	bucket := l.leastBy(bound)
+	return l.answer(bucket, bound(bucket), engine.Method{Name: name, Kind: engine.KindUpperBound, Assumptions: l.stream.method.Assumptions})
+}
+
+// byChain solves the exact chain. If T needs too fine a lattice, it solves those
+// of the nearest ratios of smaller whole numbers on both sides.
+func (l leaky) byChain(ctx context.Context) (engine.PolicerAnswer, error) {
+	method := l.matrixMethod("bucket_chain")
+	if float(l.interval) <= float64(l.period-l.steepest) {
+		return l.answer(1, 0, method), nil // no two cells are closer than T
+	}
+	safe := l.leastBy(l.late)
+	guess := safe - 1
+	if l.walk != nil {
+		guess = min(guess, whole(1-math.Log(l.target)/(l.walk.burstDecay(l.gain())*float(l.interval))))
+	}
+	solver := &gcra{stream: l.stream, depth: l.depth(l.target)}
+	lower, upper, ok := l.lattices(solver, max(guess, 1))
+	if !ok {
+		return engine.PolicerAnswer{}, solver.tooLarge()
+	}
+	bucket, p, err := l.least(0, safe, guess, func(bucket int) (float64, error) { return solver.discards(ctx, upper, bucket) })
+	if err != nil || lower == upper {
+		return l.answer(bucket, p, method), err
+	}
+	atLeast, err := solver.discards(ctx, lower, bucket)
+	if err != nil || atLeast >= p*(1-1e-8) {
+		return l.answer(bucket, p, method), err
+	}
+	if l.goal.method == engine.Exact {
+		return engine.PolicerAnswer{}, solver.tooLarge()
+	}
+	method = engine.Method{Name: "bucket_chain", Kind: engine.KindApproximation, Assumptions: method.Assumptions}.Assuming(fmt.Sprintf(
+		"The leak interval was rounded both ways, to %d/%d and %d/%d slots. The bucket and its discards are those of the longer, which errs on the safe side.",
+		lower.num, lower.den, upper.num, upper.den))
+	answer := l.answer(bucket, p, method)
+	answer.SafeBucket, answer.Interval = bucket, &engine.Interval{Lower: atLeast, Upper: p}
+	return answer, nil
+}
+
+// lattices returns the closest affordable ratios around T; they are equal where one is exact.
+func (l leaky) lattices(solver *gcra, bucket int) (lower, upper ratio, ok bool) {
+	for den := int64(finest); den > 0; den /= 2 {
+		lower, upper = neighbours(l.interval, den)
+		// A run of n cells must span n T slots, rounded up, and the upper ratio gives
+		// the same for every n up to the finest denominator. No run is longer
+		// than it takes the bucket to gain the greatest delay.
+		if den == finest && l.gain()*finest > float64(l.states(solver.depth)) {
+			lower = upper
+		}
+		if solver.affordable(upper, bucket) && solver.affordable(lower, bucket) {
+			return lower, upper, true
+		}
+	}
+	return lower, upper, false
+}
+
+// ratio is a number of slots, in lowest terms.
+type ratio struct{ num, den int64 }
+
+// neighbours returns the closest ratios at or below and at or above x whose
+// denominators are at most limit, from x's continued fraction.
+func neighbours(x *big.Rat, limit int64) (lower, upper ratio) {
+	num, den := new(big.Int).Set(x.Num()), new(big.Int).Set(x.Denom())
+	before, now := ratio{0, 1}, ratio{1, 0}
+	for above := true; den.Sign() != 0; above = !above {
+		term, rest := new(big.Int).DivMod(num, den, new(big.Int))
+		if now.den > 0 {
+			if most := (limit - before.den) / now.den; term.Cmp(big.NewInt(most)) > 0 {
+				other := ratio{before.num + most*now.num, before.den + most*now.den}
+				if above {
+					return other, now
+				}
+				return now, other
+			}
+		}
+		before, now = now, ratio{before.num + term.Int64()*now.num, before.den + term.Int64()*now.den}
+		num, den = den, rest
+	}
+	return now, now
+}

@@ -1,0 +1,157 @@
+package jitter
+
+import (
+	"context"
+	"math"
+
+	"queued/internal/engine"
+	"queued/internal/engine/numeric/matrix"
+)
+
+const (
+	// gcraSeconds is the most that one bucket may cost; a search tries about three.
+	gcraSeconds = engine.MaxSeconds / 4
+	// The iteration takes about usualSweeps, and is given up after maxSweeps.
+	usualSweeps, maxSweeps = 20, 80
+)
+
+// gcra finds the share of cells that a leaky bucket discards, from the chain of
+// (next due time, delay). Whenever a cell finds the bucket empty, its delay alone
+// is the state. So the chain is solved on those restarts, and a sweep follows
+// the cells from one restart to the next.
+type gcra struct {
+	*stream
+	depth float64
+	chain steps // built on first use
+}
+
+func (g *gcra) tooLarge() error {
+	return engine.TooLarge("/margin", "the bucket's chain is too large, with %d delays at this margin; lower the load, use a larger margin with fewer digits, or ask for `benes_upper_bound`", g.states(g.depth))
+}
+
+// costs estimates the two ways to solve for the restarts: a sweep from each one
+// and then elimination, or repeated sweeps from all at once, which share a lattice.
+func (g *gcra) costs(interval ratio, bucket int) (direct, iterated engine.Cost) {
+	size := g.states(g.depth)
+	n, t := float64(size), float64(interval.num)/float64(interval.den)
+	gain := float64(int64(g.period)*interval.den-interval.num) / float64(interval.den)
+	fall, rise := g.reach(1, g.depth)
+	width := min(whole(float64(bucket-1)*t)+1, size)
+	step := 3e-7 + g.advanceSeconds(width, min(fall+rise, size))
+	base := g.cutCost(size, g.depth)
+	direct = base.Plus(engine.Cost{Seconds: 3e-11 * n * n * n, Bytes: 16 * n * n})
+	iterated = engine.Cost{Seconds: math.Inf(1)}
+	if gain == 0 {
+		w, d, starts := float64(width), float64(g.period), n-float64(width)+float64(g.period)
+		factors := min(starts, n, d+float64(fall))
+		return direct.Plus(engine.Cost{
+			Seconds: min(starts, n)*(1+starts/(2*d))*(2*step+5e-10*w*w) + factors*w*(5e-11*w*w+1e-8*w+step/w),
+			Bytes:   8 * w * w * (3 + factors/d),
+		}), iterated
+	}
+	levels := n * (1 + n/(2*gain)*min(1+n/(2*t), 4))
+	if g.walk != nil {
+		shared := min(levels, n*float64(interval.den)+n)
+		iterated = base.Plus(engine.Cost{Seconds: usualSweeps * shared * step, Bytes: shared * min(float64(g.period)/n, 1) * float64(8*width+64)})
+	}
+	return direct.Plus(engine.Cost{Seconds: levels * step}), iterated
+}
+
+func within(c engine.Cost, seconds float64) bool { return c.Affordable() && c.Seconds <= seconds }
+
+func (g *gcra) affordable(interval ratio, bucket int) bool {
+	direct, iterated := g.costs(interval, bucket)
+	return within(direct, gcraSeconds) || within(iterated, gcraSeconds)
+}
+
+// discards returns the share of cells that a bucket discards.
+func (g *gcra) discards(ctx context.Context, interval ratio, bucket int) (float64, error) {
+	size := g.states(g.depth)
+	if interval.num == 0 || float64(bucket)*float64(g.period)-float64(interval.num)/float64(interval.den) >= float64(size) {
+		return 0, nil // no cell in the chain is late enough
+	}
+	direct, iterated := g.costs(interval, bucket)
+	if !direct.Affordable() && !iterated.Affordable() {
+		return 0, g.tooLarge()
+	}
+	if g.chain == nil {
+		var err error
+		if g.chain, err = g.cut(ctx, size, math.Exp(-g.depth)); err != nil {
+			return 0, err
+		}
+	}
+	s := newSweeper(g, interval, bucket)
+	if iterated.Affordable() && (iterated.Seconds < direct.Seconds || !direct.Affordable()) {
+		if p, settled, err := g.iterate(ctx, s); err != nil || settled {
+			return p, err
+		}
+		if !direct.Affordable() {
+			return 0, g.tooLarge()
+		}
+	}
+	return g.eliminate(ctx, s)
+}
+
+// negligible is the share of all cells below which a path is not followed.
+func (g *gcra) negligible() float64 {
+	if g.walk == nil {
+		return 0
+	}
+	return math.Exp(-g.depth - 5)
+}
+
+// eliminate builds the chain of the restarts row by row, and solves it without subtracting.
+func (g *gcra) eliminate(ctx context.Context, s *sweeper) (float64, error) {
+	first := s.firstRestart()
+	n := s.size - first
+	restarts := matrix.New(n, n)
+	cells, discards := make([]float64, n), make([]float64, n)
+	// Without a margin, delays that are whole periods apart share their factors.
+	for phase := range min(g.period, n) {
+		s.forgetFactors()
+		for i := phase; i < n; i += g.period {
+			floor := 0.0
+			if s.gain > 0 && g.walk != nil {
+				floor = g.negligible() / g.law.mass(first+i)
+			}
+			if err := s.sweep(ctx, unit(first+i), floor); err != nil {
+				return 0, err
+			}
+			copy(restarts.Row(i), s.restarts[first:])
+			cells[i], discards[i] = s.cells, s.discards
+		}
+	}
+	law, err := matrix.Stationary(ctx, restarts)
+	if err != nil {
+		return 0, err
+	}
+	return matrix.Dot(law, discards) / matrix.Dot(law, cells), nil
+}
+
+// iterate sweeps from a law of the restarts to the next. The delay's own law is
+// known, so each restart is rescaled by how far the cells with its delay missed
+// their share. That removes the slow drift of the delay at high load.
+func (g *gcra) iterate(ctx context.Context, s *sweeper) (p float64, settled bool, err error) {
+	restarts := make([]float64, s.size)
+	for j := range restarts {
+		restarts[j] = g.law.weight(j, s.size)
+	}
+	for sweeps, calm := 0, 0; sweeps < maxSweeps; sweeps++ {
+		if err := s.sweep(ctx, vector{0, restarts}, g.negligible()); err != nil {
+			return 0, false, err
+		}
+		next := s.discards / s.cells
+		if calm++; math.Abs(next-p) > 1e-9*next+1e4*g.negligible() {
+			calm = 0
+		}
+		if p = next; calm == 3 {
+			return p, true, nil
+		}
+		for j, visits := range s.visits {
+			if restarts[j] = 0; visits > 0 {
+				restarts[j] = g.law.weight(j, s.size) * (s.restarts[j] / visits)
+			}
+		}
+	}
+	return p, false, nil
+}

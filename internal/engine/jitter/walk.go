@@ -1,0 +1,53 @@
+package jitter
+
+import (
+	"math"
+
+	"queued/internal/engine/numeric"
+)
+
+// walk is the delay in a queue that does not run empty: a random walk, with one
+// step S for each cell. Chernoff's bound on it says how much of the chain matters.
+type walk struct {
+	period int
+	// cumulant is log E[exp(s S)], or infinity; decay is its root above 0.
+	cumulant func(s float64) float64
+	decay    float64
+	// dip is how far the queue can be below the walk between two cells.
+	dip int
+}
+
+// whole rounds up a count of states, and keeps it clear of overflow.
+func whole(x float64) int { return int(math.Ceil(min(x, 1e17))) }
+
+func (w *walk) states(depth float64) int { return whole(depth/w.decay) + 4 }
+
+func (w *walk) reach(n int, depth float64) (fall, rise int) {
+	cells := float64(n)
+	down, up := cells*float64(w.period-1), math.Inf(1)
+	// A rise may start at any slot.
+	upDepth := depth + math.Log(cells*float64(w.period))
+	for s := w.decay / 8; s < 1000; s *= 1.25 {
+		down = min(down, (depth+cells*w.cumulant(-s))/s+float64(w.dip))
+		up = min(up, (upDepth+cells*max(w.cumulant(w.decay+s), 0))/(w.decay+s))
+	}
+	return whole(down) + 1, whole(min(up+float64(w.dip), upDepth/w.decay+2))
+}
+
+// forgets couples the chain with one from an independent start. They differ
+// after n cells only if a start plus the walk is still above 0.
+func (w *walk) forgets(law *delays, n int, depth float64) bool {
+	s := w.decay / 2
+	return math.Ln2+law.logGenerating(s)+float64(n)*w.cumulant(s) < -depth
+}
+
+// burstDecay returns about how fast discards fall with a bucket's tolerance,
+// for each slot of it, where the bucket gains so many slots on each cell. To
+// fill it, the delay must be high, which costs decay, and then fall fast.
+func (w *walk) burstDecay(gain float64) float64 {
+	s, ok := numeric.Root(func(s float64) float64 { return w.cumulant(-s) - (s+w.decay)*gain }, 0, 50)
+	if !ok {
+		s = 50
+	}
+	return s + w.decay
+}
