@@ -40,6 +40,7 @@ func isTerminal(stream any) bool {
 type commands struct {
 	Serve   serveCommand   `cmd:"" help:"Run the HTTP service and the planning page."`
 	Ask     askCommand     `cmd:"" help:"Answer one question, without a server or from one."`
+	Health  healthCommand  `cmd:"" help:"Exit with 0 if the server on this machine is alive, for a container's health check."`
 	Version versionCommand `cmd:"" help:"Print the version."`
 }
 

@@ -58,13 +58,20 @@ type Request struct {
 // Decoder reads requests. It is safe for concurrent use.
 type Decoder struct{ schemas openapi3.Schemas }
 
-// NewDecoder makes a decoder for an OpenAPI document.
+// NewDecoder makes a decoder for an OpenAPI document in JSON.
 func NewDecoder(spec []byte) (*Decoder, error) {
-	doc, err := openapi3.NewLoader().LoadFromData(spec)
-	if err != nil {
-		return nil, fmt.Errorf("loading the spec: %w", err)
+	// The loader would read JSON as YAML, and only the schemas are needed: both
+	// would slow the start of the command line severalfold.
+	var parts struct {
+		Components struct{ Schemas openapi3.Schemas }
 	}
-	schemas := doc.Components.Schemas
+	if err := json.Unmarshal(spec, &parts); err != nil {
+		return nil, fmt.Errorf("reading the spec: %w", err)
+	}
+	schemas := parts.Components.Schemas
+	if err := openapi3.NewLoader().ResolveRefsIn(&openapi3.T{Components: &openapi3.Components{Schemas: schemas}}, nil); err != nil {
+		return nil, fmt.Errorf("resolving the spec: %w", err)
+	}
 	// Once the field solved for has a value, a partial model must be a whole one.
 	schemas["DimensionRequest"].Value.Properties["model"] = schemas["Model"]
 	return &Decoder{schemas}, nil

@@ -84,3 +84,13 @@ func (n node) figures() []node {
 	}
 	return all
 }
+
+// Flatten returns the scalars of a JSON document by their paths.
+func Flatten(document []byte) (map[string]string, error) {
+	root, err := parse(document)
+	values := map[string]string{}
+	for _, f := range root.figures() {
+		values[f.name] = f.value
+	}
+	return values, err
+}
