@@ -129,7 +129,7 @@ func (p *probe) benesByBallot(s survey) float64 {
 		if best < 0 {
 			return p.expect(at, plain, s.reading(i))
 		}
-		return p.expect(p.saddle(span{at.slots, p.weighed(table[best])}, at, p.steepest()), perUnit, s.reading(i))
+		return p.expect(p.saddle(span{at.slots, p.weighed(table[best])}, at, p.steepest), perUnit, s.reading(i))
 	})
 	if log < plainGuess-0.5 {
 		return log

@@ -30,7 +30,7 @@ func (p *probe) band(at saddle) float64 {
 
 // Benes bounds P(X > x) from above by the sum over t of P(x < W(t) <= x + c).
 func (v *Variable) Benes(ctx context.Context, x float64) (float64, error) {
-	return v.tail(ctx, x, atMost, func(p *probe) float64 { return p.benes(p.survey(v.steady, v.steepest())) })
+	return v.tail(ctx, x, atMost, func(p *probe) float64 { return p.benes(p.survey(v.steady, v.steepest)) })
 }
 
 func (p *probe) benes(s survey) float64 {

@@ -24,7 +24,7 @@ func (v *Variable) Bounds(ctx context.Context, x float64) (engine.Interval, erro
 	if err != nil {
 		return engine.Interval{}, err
 	}
-	s := p.survey(v.steady, v.steepest())
+	s := p.survey(v.steady, v.steepest)
 	lower := max(p.reich(s), p.holder())
 	bounds, err := p.interval(max(lower, p.windowed(s, lower)), min(p.benesByBallot(s), kingman))
 	if engine.CodeOf(err) == engine.CodeTooLarge {

@@ -31,7 +31,7 @@ func (q *Queue) decayRate(ctx context.Context) (float64, error) {
 		return m.fall / tilt, err
 	}
 	bracket := numeric.Bracket{Fails: 0, AtFails: q.servers - q.work, Tolerance: 1e-14}
-	for tilt := 1 / q.longest; ; tilt = min(3*tilt, q.steepest()) {
+	for tilt := 1 / q.longest; ; tilt = min(3*tilt, q.packetTilt()) {
 		at, err := spare(tilt)
 		if err != nil {
 			return 0, err
@@ -40,7 +40,7 @@ func (q *Queue) decayRate(ctx context.Context) (float64, error) {
 			bracket.Holds, bracket.AtHolds = tilt, at
 			break
 		}
-		if tilt == q.steepest() {
+		if tilt == q.packetTilt() {
 			return math.Inf(1), nil
 		}
 		bracket.Fails, bracket.AtFails = tilt, at
@@ -103,7 +103,7 @@ func (q *Queue) modes(ctx context.Context) (decay, error) {
 		if d.rate, err = q.decayRate(ctx); err != nil {
 			return d, err
 		}
-		if d.edge, err = q.mode(ctx, min(d.rate, q.steepest()/8)); err != nil {
+		if d.edge, err = q.mode(ctx, min(d.rate, q.packetTilt()/8)); err != nil {
 			return d, err
 		}
 		// A steep tilt can take an eigenvector out of range; a gentler one serves as well.

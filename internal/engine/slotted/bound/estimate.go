@@ -7,7 +7,7 @@ import "math"
 func (p *probe) estimate() (log, unused float64) {
 	model, err := p.slackModel(p.ctx)
 	p.fail(err)
-	s := p.survey(p.steady, p.steepest())
+	s := p.survey(p.steady, p.steepest)
 	if p.err != nil {
 		return math.NaN(), 0
 	}
@@ -20,7 +20,11 @@ func (p *probe) estimate() (log, unused float64) {
 		}
 		if s.matters(i) && p.err == nil {
 			slack := math.Log(p.unused(model, p.leans(at), at))
-			terms[i] = slack + p.expect(at, model.shape, outline)
+			how := outline
+			if s.weight(i) == 0 && at.spread < 4 { // a few whole numbers, which no outline fits
+				how = atLeast
+			}
+			terms[i] = slack + p.expect(at, model.shape, how)
 			twice[i] = slack + terms[i]
 		}
 	}

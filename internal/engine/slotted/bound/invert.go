@@ -21,8 +21,9 @@ const (
 )
 
 const (
-	// ripple is where frequencies count as fine, in units of 1 / spread.
-	ripple = 9
+	// Frequencies count as fine from ripple on, in units of 1 / spread, or from
+	// where the transform first grows again past mainLobe.
+	ripple, mainLobe = 9, 3
 	// mostLines limits the frequencies of one inversion. A law that has more is blurred.
 	mostLines = 1000
 	// A blur is a normal law whose transform has fallen to exp(-21) at the last line.
@@ -106,11 +107,11 @@ func (p *probe) lines(at saddle, k kernel, scale, period, blur float64, how read
 	period = 2*half + 1
 	mass := real(k.transform(complex(at.tilt, 0), scale))
 	sum = mass / period
-	size, omega := sum, 0.0
+	size, omega, previous, fine := sum, 0.0, 1.0, false
 	for line, check := 1.0, 8.0; line <= half && p.err == nil; line++ {
 		omega = 2 * math.Pi * line / period
-		fine := omega*at.spread > ripple
-		if how == outline && (fine || line > mostLines) {
+		fine = fine || omega*at.spread > ripple
+		if how == outline && (omega*at.spread > ripple || line > mostLines) {
 			break
 		}
 		if omega*blur > blurCut {
@@ -119,6 +120,8 @@ func (p *probe) lines(at saddle, k kernel, scale, period, blur float64, how read
 		}
 		tilt := complex(at.tilt, omega)
 		wave := cmplx.Exp(p.transform(at.span, tilt) - complex(at.log+omega*omega*blur*blur/2, 0))
+		height := cmplx.Abs(wave)
+		fine, previous = fine || (omega*at.spread > mainLobe && height > previous), height
 		term := times(2/period, wave*k.transform(tilt, scale))
 		if size += cmplx.Abs(term); fine && (how == crest || how == trough) {
 			doubt += cmplx.Abs(term)

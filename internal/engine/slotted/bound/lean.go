@@ -26,9 +26,9 @@ func (p *probe) leans(at saddle) []lean {
 	for b := range p.parts {
 		c := &p.parts[b]
 		var weight, ownWeight float64
-		out[b], weight = c.lean(at, c.sums, counted)
+		out[b], weight = c.lean(at, &c.sums, counted)
 		if odds[b] = logZero(); p.tagged() && finite(p.shares[b]) {
-			owns[b], ownWeight = c.lean(at, c.tagged, counted)
+			owns[b], ownWeight = c.lean(at, &c.tagged, counted)
 			odds[b] = p.shares[b] + ownWeight - weight
 			allOdds = numeric.LogAdd(allOdds, odds[b])
 		}
@@ -44,7 +44,7 @@ func (p *probe) leans(at saddle) []lean {
 }
 
 // lean finds one by a step along the imaginary axis, with the logarithm of its total weight.
-func (c *part) lean(at saddle, last polynomial, counted float64) (lean, float64) {
+func (c *part) lean(at saddle, last *polynomial, counted float64) (lean, float64) {
 	nudge := 1e-4 / (1 + at.spread)
 	c.at = c.mark(complex(at.tilt, nudge))
 	scale := last.at(complex(1-counted, 0)+times(counted, c.at.value), c.column)

@@ -71,7 +71,7 @@ func (q *Queue) leastWorkLost(ctx context.Context, limit float64) (float64, erro
 	var saddles []saddle
 	last := saddle{spread: 1}
 	for slots := 0.0; slots < longestSpan && p.err == nil; slots = max(slots+1, math.Floor(1.5*slots)) {
-		last = p.saddle(span{slots, q.steady}, last, q.steepest())
+		last = p.saddle(span{slots, q.steady}, last, q.steepest)
 		if !(p.rounding(last.span, 0) < 1e-4) {
 			break
 		}
@@ -142,20 +142,27 @@ func (v *Variable) stableLoss(ctx context.Context, limit float64) (float64, erro
 	}
 	rate := d.edge.tilt
 	// Of the work of a slot that ends above K, about this much is itself above K.
-	above := math.Expm1(-rate*max(v.servers, v.longest)) / math.Expm1(-rate)
+	step := max(v.servers, v.longest)
+	above := math.Expm1(-rate*step) / math.Expm1(-rate)
 	below := max(1-tail, -math.Expm1(-rate*limit))
-	return tail * min(unused/(above*below), 1), nil
+	// With long steps the share that is lost nears 1 only gradually.
+	return tail * min(unused/(above*below+unused*(1-1/step)), 1), nil
 }
 
-// overloadedLoss adds to the excess load twice what the likeliest interval adds
-// to it. The true factor runs from 1, for a small buffer, to 5 for a Brownian
-// motion without drift.
+// overloadedLoss adds to the excess load a multiple of what the likeliest
+// interval adds to it. The true multiple runs from 1, where twice the buffer
+// would change nothing, to 5 for a Brownian motion, where it would halve the loss.
 func (v *Variable) overloadedLoss(ctx context.Context, limit float64) (float64, error) {
 	work, err := v.leastWorkLost(ctx, limit)
 	if err != nil {
 		return 0, err
 	}
-	lost := (2*work - (v.work - v.servers)) / v.work
+	doubled, err := v.leastWorkLost(ctx, 2*limit)
+	if err != nil {
+		return 0, err
+	}
+	excess := v.work - v.servers
+	lost := (work + min(max(8*(work-doubled), 0), 4*(work-excess))) / v.work
 	// The classes share the loss as they do when the buffer is full.
 	all, err := v.variable(Through, AnyClass)
 	if err != nil {

@@ -58,7 +58,7 @@ func (q *Queue) higherMoment(ctx context.Context, edge mode) (*higherMoment, err
 	least := float64(mostLoss)
 	for k := -6.0; k <= 16; k++ {
 		extra := math.Exp2(k / 2)
-		if (1+extra)*edge.tilt > q.steepest() {
+		if (1+extra)*edge.tilt > q.steepest {
 			break
 		}
 		moment := q.raised(edge, 1+extra)
@@ -118,7 +118,7 @@ func (p *probe) holder() float64 {
 		}
 	}
 	atOnce := span{0, d.moments.first}
-	tilt := max(p.saddle(atOnce, saddle{tilt: slope, spread: 1}, p.steepest()).tilt, slope)
+	tilt := max(p.saddle(atOnce, saddle{tilt: slope, spread: 1}, p.steepest).tilt, slope)
 	moment := numeric.LogAdd(numeric.LogAdd(s.sumAbove(terms), s.rest), p.cumulant(atOnce, tilt)+slope-tilt)
 	mean := p.cumulant(span{0, start{weights: d.edge.left}}, d.rate)
 	return mean + (mean-moment)/(power-1) - 1e-6

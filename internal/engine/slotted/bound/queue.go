@@ -43,6 +43,7 @@ type Queue struct {
 	longest float64
 	// steady starts every source in its stationary law.
 	steady start
+	tilts
 
 	decay   engine.Lazy[decay]
 	ballots engine.Lazy[[]ballot]
@@ -78,6 +79,7 @@ func New(ctx context.Context, traffic Traffic) (*Queue, error) {
 		q.peak += s.count * float64(len(s.batches.terms)-1) * s.longest
 		q.longest = max(q.longest, s.longest)
 	}
+	q.tilts = q.limitTilts()
 	return q, nil
 }
 
@@ -109,9 +111,6 @@ func Cost(traffic Traffic) engine.Cost {
 	}
 	return cost
 }
-
-// steepest is the largest tilt: there one packet weighs about 1e100.
-func (q *Queue) steepest() float64 { return 230 / q.longest }
 
 // neverQueues reports whether every slot's work is cleared in the next.
 func (q *Queue) neverQueues() bool { return q.peak <= q.servers }

@@ -10,7 +10,7 @@ import (
 // Reich bounds P(X > x) from below by the likeliest single interval: the
 // largest P(W(t) > x).
 func (v *Variable) Reich(ctx context.Context, x float64) (float64, error) {
-	return v.tail(ctx, x, atLeast, func(p *probe) float64 { return p.reich(p.survey(v.steady, v.steepest())) })
+	return v.tail(ctx, x, atLeast, func(p *probe) float64 { return p.reich(p.survey(v.steady, v.steepest)) })
 }
 
 // tail deals with what every method shares, and otherwise takes the logarithm of the tail from one.
@@ -42,7 +42,7 @@ func (p *probe) probability(log float64) (float64, error) {
 
 // lastSlotAlone returns log P(F > x), which is the whole tail where no queue forms.
 func (p *probe) lastSlotAlone(how reading) float64 {
-	at := p.saddle(span{0, p.steady}, saddle{spread: 1}, p.steepest())
+	at := p.saddle(span{0, p.steady}, saddle{spread: 1}, p.steepest)
 	return p.expect(at, kernel{box(1, p.most-p.x, 1)}, how)
 }
 
@@ -82,7 +82,7 @@ func (p *probe) likeliest(saddles []saddle, guess, value func(saddle) float64) f
 	step := math.Ceil(best.slots * stride / 2)
 	for range climbs {
 		for _, slots := range []float64{best.slots - step, best.slots + step} {
-			if slots >= 0 && !seen[slots] && try(p.saddle(span{slots, best.from}, best, p.steepest())) {
+			if slots >= 0 && !seen[slots] && try(p.saddle(span{slots, best.from}, best, p.steepest)) {
 				break
 			}
 		}

@@ -31,6 +31,10 @@ func (p *probe) saddle(s span, like saddle, steepest float64) saddle {
 		at.log = p.cumulant(s, at.tilt)
 		below, above := p.cumulant(s, at.tilt-nudge), p.cumulant(s, at.tilt+nudge)
 		curve := max(above-2*at.log+below, 0)
+		if math.IsInf(curve, 1) && round < 80 { // the nudge left the safe tilts
+			at.spread = 0.2 / nudge
+			continue
+		}
 		at.mean, at.spread = (above-below)/(2*nudge), math.Sqrt(curve)/nudge
 		miss := at.mean - threshold
 		switch {

@@ -9,13 +9,12 @@ import (
 const (
 	// everySlot is the length up to which every span is taken.
 	everySlot = 16
-	// stride is the relative step between longer spans.
+	// stride is the most relative step between longer spans.
 	stride = 0.2
-	// sharp is the exponent of a probability past which its spans crowd into
-	// a peak too narrow for that step.
-	sharp = 40
 	// longestSpan keeps a length exact in a float64.
 	longestSpan = 1 << 52
+	// mostSpans limits a survey, at several times what any tail above 1e-300 needs.
+	mostSpans = 3000
 	// minor is the logarithm of the share of a sum below which a term is not worth an inversion.
 	minor = -11
 	// samplingMargin is added to the sampled part of an upper bound, beside its measured error.
@@ -32,14 +31,6 @@ type survey struct {
 }
 
 func (p *probe) survey(from start, steepest float64) survey {
-	s := p.surveyBy(stride, from, steepest)
-	if exponent := from.log - s.largest; exponent > sharp && exponent < -logUnderflow {
-		return p.surveyBy(stride*math.Sqrt(sharp/exponent), from, steepest)
-	}
-	return s
-}
-
-func (p *probe) surveyBy(step float64, from start, steepest float64) survey {
 	d, err := p.modes(p.ctx)
 	if p.fail(err); p.err != nil {
 		return survey{}
@@ -53,18 +44,52 @@ func (p *probe) surveyBy(step float64, from start, steepest float64) survey {
 	for slots := 0.0; p.err == nil; {
 		last = p.saddle(span{slots, from}, last, steepest)
 		s.saddles = append(s.saddles, last)
-		s.largest = max(s.largest, last.density()+math.Log(max(1, step*slots)))
+		s.largest = max(s.largest, last.density()+math.Log(max(1, stride*slots)))
 		if s.rest = rest - (slots+1)*inner.fall; s.rest < max(s.largest+minor, from.log+2*logUnderflow) {
 			break
 		}
 		if slots++; slots > everySlot {
-			slots = max(slots, math.Floor((slots-1)*(1+step)))
+			slots = max(slots, math.Floor((slots-1)*(1+stride)))
 		}
 		if slots > longestSpan || math.IsNaN(last.log) || p.rounding(last.span, last.tilt) > 1 && last.log > logUnderflow {
 			p.fail(errImprecise())
 		}
 	}
+	p.refine(&s, steepest)
 	return s
+}
+
+// refine halves the gaps over which the terms change too fast to be sampled.
+func (p *probe) refine(s *survey, steepest float64) {
+	for again := true; again && p.err == nil; {
+		again = false
+		finer := []saddle{s.saddles[0]}
+		for i, after := range s.saddles[1:] {
+			if before := s.saddles[i]; p.tooCoarse(before, after, s.largest) {
+				middle := p.saddle(span{math.Floor((before.slots + after.slots) / 2), after.from}, after, steepest)
+				s.largest = max(s.largest, middle.density())
+				finer, again = append(finer, middle), true
+			}
+			finer = append(finer, after)
+		}
+		if s.saddles = finer; len(finer) > mostSpans {
+			p.fail(errImprecise())
+		}
+	}
+}
+
+func (p *probe) tooCoarse(before, after saddle, largest float64) bool {
+	gap, spread := after.slots-before.slots, min(before.spread, after.spread)
+	depth := largest - max(before.density(), after.density()) - math.Log(gap)
+	if gap == 1 || !(depth < -minor) || largest < before.from.log+2*logUnderflow {
+		return false
+	}
+	// The law of Y must not drift by as much as its spread, as it does far out
+	// in the tail, and where the span is only just long enough to reach x.
+	drift := gap * math.Abs(p.x-p.centre) / after.slots
+	jump := math.Abs(after.density() - before.density())
+	lattice := spread < 2 && after.slots < 200 // whole numbers still show
+	return drift > (0.7+max(depth, 0)/4)*spread+0.5 || jump > 2+max(depth, 0) || lattice
 }
 
 // weight returns the logarithm of how many spans the i-th stands for in the trapezoidal rule.
@@ -103,21 +128,23 @@ func (s survey) sum(terms []float64) float64 {
 }
 
 // sumAbove adds a margin to the sum: the change from leaving out every other
-// sampled span, and a fixed share. The rule itself errs upward on a smooth
-// term, because its steps grow.
+// sampled span, and a fixed share. On a smooth term, the rule's own error
+// is about a third of that change.
 func (s survey) sumAbove(terms []float64) float64 {
 	log := s.sum(terms)
 	if !finite(log) {
 		return log
 	}
-	sampled, change := 0.0, 0.0
+	var sampled, change, unsigned float64
 	for i := everySlot; i < len(terms); i++ {
 		here := math.Exp(terms[i] - log)
 		sampled += here * math.Exp(s.weight(i))
 		if (i-everySlot)%2 == 1 && i+1 < len(terms) {
 			before, after := s.saddles[i].slots-s.saddles[i-1].slots, s.saddles[i+1].slots-s.saddles[i].slots
-			change += (here*(before+after) - math.Exp(terms[i-1]-log)*after - math.Exp(terms[i+1]-log)*before) / 2
+			if bend := (here*(before+after) - math.Exp(terms[i-1]-log)*after - math.Exp(terms[i+1]-log)*before) / 2; before+after > 2 {
+				change, unsigned = change+bend, unsigned+math.Abs(bend)
+			}
 		}
 	}
-	return log + math.Log1p(math.Abs(change)+samplingMargin*sampled)
+	return log + math.Log1p(max(math.Abs(change), unsigned/3)+samplingMargin*sampled)
 }

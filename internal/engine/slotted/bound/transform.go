@@ -47,7 +47,7 @@ func errImprecise() error {
 	return engine.TooLarge("/classes", "the time scales of this traffic lie too far apart, or its load is too near 1, to estimate in double precision; shorten the longest periods or lower the load")
 }
 
-// transform returns log E exp(tilt Y), for a complex tilt.
+// transform returns log E exp(tilt Y), for a complex tilt, or +Inf if the tilt is not safe.
 func (p *probe) transform(s span, tilt complex128) complex128 { return p.damped(s, tilt, 0) }
 
 // cumulant is the transform at a real tilt.
@@ -61,6 +61,9 @@ func (p *probe) damped(s span, tilt complex128, omega float64) complex128 {
 	}
 	if p.err != nil {
 		return complex(math.NaN(), 0)
+	}
+	if s.slots > 0 && (real(tilt) < p.leastSafe || real(tilt) > p.mostSafe) {
+		return complex(math.Inf(1), 0)
 	}
 	log := complex(s.from.log, 0) - times(p.servers*s.slots+p.x, tilt)
 	for b := range p.parts {
@@ -81,7 +84,7 @@ func (p *probe) damped(s span, tilt complex128, omega float64) complex128 {
 
 // close returns the logarithm of one source's row times a polynomial of the
 // last slot, in which each packet counts with probability u.
-func (c *part) close(last polynomial, u float64) complex128 {
+func (c *part) close(last *polynomial, u float64) complex128 {
 	scale := last.at(complex(1-u, 0)+times(u, c.at.value), c.column)
 	return logOf(dot(c.row, c.column)) + complex(scale, 0)
 }
@@ -97,7 +100,7 @@ func (p *probe) lastSlot() complex128 {
 	var log complex128
 	for b := range p.parts {
 		if c := &p.parts[b]; p.kind == Level {
-			log += times(c.count, c.close(c.sums, 1))
+			log += times(c.count, c.close(&c.sums, 1))
 		} else {
 			log += times(c.count, logOf(total(c.row)))
 		}
@@ -108,7 +111,7 @@ func (p *probe) lastSlot() complex128 {
 // own returns the factor of source b when it sends the tagged packet.
 func (p *probe) own(b int, at position) complex128 {
 	c := &p.parts[b]
-	log := c.close(c.tagged, at.u) + complex(p.shares[b]+at.log, 0)
+	log := c.close(&c.tagged, at.u) + complex(p.shares[b]+at.log, 0)
 	if p.kind == Through {
 		log += logOf(c.at.value)
 	}
@@ -122,7 +125,7 @@ func (p *probe) lastSlotAtRandom() complex128 {
 		var swaps logSum // over the source whose factor gives way to the tagged one
 		for b := range p.parts {
 			c := &p.parts[b]
-			thinned := c.close(c.sums, at.u)
+			thinned := c.close(&c.sums, at.u)
 			if others += times(c.count, thinned); finite(p.shares[b]) {
 				swaps.add(p.own(b, at) - thinned)
 			}
@@ -143,10 +146,10 @@ func (p *probe) lastSlotByClass() complex128 {
 		others -= times(c.count, logOf(total(c.row)))
 		if finite(p.shares[b]) {
 			for _, at := range p.places {
-				sum.add(others + times(c.count-1, c.close(c.sums, at.u)) + p.own(b, at))
+				sum.add(others + times(c.count-1, c.close(&c.sums, at.u)) + p.own(b, at))
 			}
 		}
-		others += times(c.count, c.close(c.sums, 1))
+		others += times(c.count, c.close(&c.sums, 1))
 	}
 	return sum.log()
 }
