@@ -159,7 +159,9 @@ func TestReichAndBenesMatchTheirDefinitions(t *testing.T) {
 				work = work.times(slot)
 			}
 			enginetest.Close(t, "Reich's bound", must(v.Reich(t.Context(), float64(x)))(t), reich, 5e-3)
-			enginetest.Close(t, "Benes's bound", must(v.Benes(t.Context(), float64(x)))(t), 1.03*benes, 0.031)
+			if got := must(v.Benes(t.Context(), float64(x)))(t); got < benes*(1-1e-9) || got > 1.08*benes {
+				t.Errorf("Benes's bound at %d is %g, want %g and a margin", x, got, benes)
+			}
 		}
 	}
 }

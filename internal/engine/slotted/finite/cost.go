@@ -40,7 +40,11 @@ func Cost(classes []arrival.Class, servers, buffer int) engine.Cost {
 
 func newPlan(classes []arrival.Class, servers, buffer int) plan {
 	levels := float64(buffer) + 1
-	drift := math.Abs(0)
+	// A source that has no mean is refused later, when it is superposed.
+	drift := 0.0
+	if mean, err := arrival.Mean(classes); err == nil {
+		drift = math.Abs(float64(servers) - mean)
+	}
 	p := plan{servers: servers, buffer: buffer, memory: 10*longestStay(classes) + levels*min(levels, 4/drift)}
 	p = p.cutAt(classes, max(cutError/p.memory, 1e-200))
 	for _, cut := range []float64{1e-60, 1e-120, 1e-250} {
