@@ -1,0 +1,128 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+
+	"queued/internal/engine"
+	"queued/internal/engine/link"
+)
+
+// Path simulates each hop of a path on its own, and adds up one packet's wait
+// from each. A sample is a packet from end to end.
+func Path(m *link.Path, sel engine.Selector) (Process, error) {
+	classes := math.MaxInt
+	for _, hop := range m.Hops {
+		classes = min(classes, len(hop.Traffic))
+	}
+	if err := check(m, engine.Outline{Quantities: m.Traits().Quantities, Classes: classes}, sel); err != nil {
+		return Process{}, err
+	}
+	p := Process{unit: engine.Seconds, scale: 1, pace: forgetting(0, 10e-9)}
+	p.notes = []string{"The hops are simulated apart, so their waits are independent."}
+	hops := make([]Process, len(m.Hops))
+	for i := range m.Hops {
+		hop, err := linkProcess(&m.Hops[i].Link, sel)
+		if err != nil {
+			return Process{}, engine.Under(fmt.Sprintf("/hops/%d", i), err)
+		}
+		hops[i] = hop
+		if hop.episode == 0 {
+			p.memory, p.warmUp = max(p.memory, (1+hop.memory)*hop.yield), max(p.warmUp, hop.warmUp*hop.yield)
+			p.cost.Seconds += hop.cost.Seconds / hop.yield
+		} else {
+			// Such a hop warms up each of its episodes itself, but no more often than the path would.
+			p.memory, p.warmUp = max(p.memory, hop.episode*hop.yield), max(p.warmUp, hop.warmUp*hop.yield)
+			p.cost.Seconds += hop.cost.Seconds / hop.yield * (1 + hop.warmUp/hop.episode)
+		}
+		p.cost.Seconds += 10e-9
+		p.cost.Bytes += hop.cost.Bytes + 16*hop.yield
+		p.samples = max(p.samples, hop.samples/hop.yield)
+		p.shift += hop.shift
+		p.gridded = p.gridded || hop.gridded
+		p.notes = append(p.notes, hop.notes...)
+	}
+	p.start = func(r *run) func() {
+		feeds := make([]*feed, len(hops))
+		for i := range hops {
+			feeds[i] = &feed{Process: &hops[i], r: r}
+		}
+		return func() {
+			sum := 0.0
+			for _, f := range feeds {
+				sum += f.scale * f.next()
+			}
+			r.observe(sum, 1)
+		}
+	}
+	return p, nil
+}
+
+// mostIdle is how many packets in a row a hop may drop before it is given up.
+const mostIdle = 1e6
+
+// feed turns a hop into a stream of its packets' waits.
+type feed struct {
+	*Process
+	r    *run
+	step func()
+	// left counts the steps until the hop starts afresh.
+	left   float64
+	values fifo[float64]
+	// credit is the weight observed and not yet passed on as a whole packet.
+	credit float64
+	tap    func(value, weight float64)
+}
+
+func (f *feed) next() float64 {
+	if f.values.size == 0 {
+		f.fill()
+	}
+	if f.values.size == 0 { // the replication has failed
+		return 0
+	}
+	return f.values.pop()
+}
+
+// fill steps the hop until it has observed a packet.
+func (f *feed) fill() {
+	r := f.r
+	if f.tap == nil {
+		f.tap = func(value, weight float64) {
+			for f.credit += weight; f.credit >= 1 && r.err == nil; f.credit-- {
+				f.values.push(r, value)
+			}
+		}
+	}
+	muted := r.muted
+	r.muted, r.tap = false, f.tap
+	for idle := 0.0; f.values.size == 0 && r.spend(); idle += min(f.yield, 1) {
+		if idle > mostIdle {
+			r.fail(engine.Invalid("/model/hops", "a hop accepts next to none of the packets that are asked about; give it a larger buffer"))
+			break
+		}
+		if f.left <= 0 {
+			f.restart()
+		}
+		f.step()
+		f.left--
+	}
+	r.muted, r.tap = muted, nil
+}
+
+func (f *feed) restart() {
+	first := f.step == nil
+	f.step, f.left = f.start(f.r), math.Inf(1)
+	if f.episode == 0 {
+		return
+	}
+	f.left = f.episode
+	if first {
+		// The path's own warm-up takes this one's place.
+		f.left += f.warmUp
+		return
+	}
+	f.r.muted = true
+	f.r.repeat(f.warmUp, f.step)
+	f.r.muted = false
+}
