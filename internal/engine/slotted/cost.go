@@ -30,24 +30,35 @@ func layOutCost(mix source.Mix) engine.Cost {
 	return cost
 }
 
-// Cost implements engine.Model. A solve that would be refused costs nothing.
+// Cost implements engine.Model. It is always affordable, as a solve that is
+// not gets refused, or estimated, before any work is done.
 func (m *Model) Cost(method engine.MethodName) engine.Cost {
 	p, err := m.plan()
 	if err != nil {
 		return engine.Cost{}
 	}
-	if method == engine.HeavyLoad || method == engine.MomentBounds {
-		return p.baseCost()
+	return capped(p.baseCost().Plus(p.methodCost(method)))
+}
+
+func capped(c engine.Cost) engine.Cost {
+	return engine.Cost{Seconds: min(c.Seconds, engine.MaxSeconds), Bytes: min(c.Bytes, engine.MaxBytes)}
+}
+
+func (p *plan) methodCost(method engine.MethodName) engine.Cost {
+	switch method {
+	case engine.HeavyLoad, engine.MomentBounds:
+		return engine.Cost{}
+	case engine.ReichLowerBound, engine.BenesUpperBound:
+		return p.estimateCost()
 	}
-	if method != engine.ReichLowerBound && method != engine.BenesUpperBound {
-		poles := method == engine.DominantPole || method == engine.MultiplePole
-		if exact := p.exactCost(poles); exact.Affordable() {
-			return p.baseCost().Plus(exact)
-		} else if method != engine.Auto {
-			return p.baseCost()
-		}
+	exact := p.exactCost(method == engine.DominantPole || method == engine.MultiplePole)
+	switch {
+	case exact.Affordable():
+		return exact
+	case method == engine.Auto:
+		return p.estimateCost()
 	}
-	return p.baseCost().Plus(p.estimateCost())
+	return engine.Cost{}
 }
 
 // baseCost is that of the measures of the traffic: some 30 eigenvalues of each source.
@@ -74,7 +85,7 @@ func (p *plan) exactCost(unlimited bool) engine.Cost {
 	if err != nil {
 		return cost
 	}
-	if capped, err := p.feelsBuffer(ctx); err == nil && capped && !unlimited {
+	if felt, err := p.feelsBuffer(ctx); err == nil && felt && !unlimited {
 		return cost.Plus(finite.Cost(classes, p.servers, p.buffer))
 	}
 	if p.overloaded() {
@@ -93,8 +104,7 @@ func (p *plan) openCost(classes []arrival.Class) engine.Cost {
 	if p.timed() {
 		cost = cost.Plus(packets.Cost(solve.Size))
 	}
-	// The solver has accepted the model, and its word stands.
-	return engine.Cost{Seconds: min(cost.Seconds, engine.MaxSeconds), Bytes: min(cost.Bytes, engine.MaxBytes)}
+	return capped(cost) // the solver has accepted the model, and its word stands
 }
 
 // slotBytes bounds what the laws of one slot keep: a few for each phase and class.
@@ -104,8 +114,11 @@ func (p *plan) slotBytes(phases float64, batch int) float64 {
 
 func (p *plan) estimateCost() engine.Cost {
 	cost := layOutCost(p.mix.InPackets())
-	if !small(cost) {
-		return engine.Cost{Seconds: engine.MaxSeconds / 2, Bytes: min(2*cost.Bytes, engine.MaxBytes)}
+	switch {
+	case !cost.Plus(cost).Affordable():
+		return engine.Cost{}
+	case !small(cost):
+		return engine.Cost{Seconds: engine.MaxSeconds / 2, Bytes: 2 * cost.Bytes}
 	}
 	traffic, err := p.traffic(context.Background())
 	if err != nil {

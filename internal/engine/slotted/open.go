@@ -37,7 +37,7 @@ func (p *plan) solveOpen(ctx context.Context, classes []arrival.Class) (*open, e
 // derived widens a solver's method for the sums that turn its law into answers.
 func (p *plan) derived(method engine.Method) engine.Method {
 	if method.Kind == engine.KindExact {
-		method.RelativeError += 1e-12
+		method.RelativeError += 1e-11
 	}
 	return method.Assuming(p.notes...)
 }

@@ -67,11 +67,11 @@ func (p *plan) solveExact(ctx context.Context) (queue, error) {
 	if err != nil {
 		return nil, err
 	}
-	capped, err := p.feelsBuffer(ctx)
+	felt, err := p.feelsBuffer(ctx)
 	switch {
 	case err != nil:
 		return nil, err
-	case capped:
+	case felt:
 		return p.solveClosed(ctx, classes)
 	}
 	return p.solveOpen(ctx, classes)

@@ -2,7 +2,6 @@ package source
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"queued/internal/engine/numeric/matrix"
@@ -79,31 +78,3 @@ func (p *Process) LongRun(ctx context.Context, service *Law) (LongRun, error) {
 	return c, nil
 }
 
-// logGrowth returns the limit of log E[exp(theta packets in t slots)] / t, for
-// theta >= 0: the logarithm of the Perron root of D(exp(theta)).
-//
-// It squares the balanced matrix, which neither overflows nor minds a
-// stiff chain, and so gets the root and its eigenvector u. Near 1 the root is
-// then taken from root - 1 = pi (D - P) u / (pi u), where nothing cancels.
-func (p *Process) logGrowth(ctx context.Context, theta float64) (float64, error) {
-	logs := perLaw(p, func(l *Law) float64 { return l.LogMGF(theta) })
-	n := p.Phases()
-	if n == 1 {
-		return logs[p.moves[0].Batch], nil
-	}
-	power := matrix.Wrap(n, n, slices.Repeat([]float64{math.Inf(-1)}, n*n))
-	for _, m := range p.moves {
-		power.Set(m.From, m.To, math.Log(m.Probability)+logs[m.Batch])
-	}
-	logRoot, logVector, err := perron(ctx, power)
-	if err != nil || logRoot > 0.1 {
-		return logRoot, err
-	}
-	var excess, weight float64
-	for _, m := range p.moves {
-		flow := math.Log(p.stationary[m.From]) + math.Log(m.Probability) + logVector[m.To]
-		weight += math.Exp(flow)
-		excess += math.Exp(flow+logs[m.Batch]) * -math.Expm1(-logs[m.Batch])
-	}
-	return math.Log1p(excess / weight), nil
-}

@@ -12,6 +12,54 @@ import (
 // squarings raises a matrix to the power 2^64, past any mixing time that a float64 can tell.
 const squarings = 64
 
+// logGrowth returns the limit of log E[exp(theta packets in t slots)] / t, for
+// theta >= 0: the logarithm of the Perron root of D = D(exp(theta)).
+//
+// Where D is near the steps P, the root is taken from its eigenvector u, by
+// root - 1 = pi (D - P) u / (pi u), in which nothing cancels.
+func (p *Process) logGrowth(ctx context.Context, theta float64) (float64, error) {
+	logs := perLaw(p, func(l *Law) float64 { return l.LogMGF(theta) })
+	n := p.Phases()
+	if n == 1 {
+		return logs[p.moves[0].Batch], nil
+	}
+	tilted, diagonal, near := noSteps(n), make([]float64, n), true // diagonal is that of D - I
+	for _, m := range p.moves {
+		tilted.Set(m.From, m.To, math.Log(m.Probability)+logs[m.Batch])
+		near = near && logs[m.Batch] < 30
+		if m.From == m.To {
+			diagonal[m.From] += m.Probability * math.Expm1(logs[m.Batch])
+		} else {
+			diagonal[m.From] -= m.Probability
+		}
+	}
+	if !near {
+		logRoot, _, err := perron(ctx, tilted)
+		return logRoot, err
+	}
+	// A shift of the diagonal keeps the eigenvector. The least one that leaves
+	// it positive also keeps the digits of a stiff source's rare steps.
+	least := slices.Min(diagonal)
+	for i, d := range diagonal {
+		tilted.Set(i, i, math.Log(d-least))
+	}
+	_, logVector, err := perron(ctx, tilted)
+	if err != nil {
+		return 0, err
+	}
+	var excess, weight float64
+	for _, m := range p.moves {
+		flow := p.stationary[m.From] * m.Probability * math.Exp(logVector[m.To])
+		excess, weight = excess+flow*math.Expm1(logs[m.Batch]), weight+flow
+	}
+	return math.Log1p(excess / weight), nil
+}
+
+// noSteps returns the logarithms of a matrix of zeros.
+func noSteps(n int) matrix.Matrix {
+	return matrix.Wrap(n, n, slices.Repeat([]float64{math.Inf(-1)}, n*n))
+}
+
 // perron returns the logarithms of the Perron root and of the right
 // eigenvector (with sum 1) of an irreducible matrix given by logarithms.
 func perron(ctx context.Context, logs matrix.Matrix) (logRoot float64, logVector []float64, err error) {
@@ -96,8 +144,7 @@ func (p *Process) sustained(ctx context.Context) (float64, error) {
 	if peak := p.Peak(); math.IsInf(peak, 1) {
 		return peak, nil
 	}
-	n := p.Phases()
-	peaks := matrix.Wrap(n, n, slices.Repeat([]float64{math.Inf(-1)}, n*n))
+	peaks := noSteps(p.Phases())
 	for _, m := range p.moves {
 		peaks.Set(m.From, m.To, m.Batch.Peak())
 	}
