@@ -112,13 +112,25 @@ func (l leaky) byChain(ctx context.Context) (engine.PolicerAnswer, error) {
 	if l.walk != nil {
 		guess = min(guess, whole(1-math.Log(l.target)/(l.walk.burstDecay(l.gain())*float(l.interval))))
 	}
-	solver := &gcra{stream: l.stream, depth: l.depth(l.target)}
-	lower, upper, ok := l.lattices(solver, max(guess, 1))
+	usual := l.solver(l.target / 100)
+	lower, upper, ok := l.lattices(usual, max(guess, 1))
 	if !ok {
-		return engine.PolicerAnswer{}, solver.tooLarge()
+		return engine.PolicerAnswer{}, usual.tooLarge()
 	}
-	bucket, p, err := l.least(0, safe, guess, func(bucket int) (float64, error) { return solver.discards(ctx, upper, bucket) })
-	if err != nil || lower == upper {
+	// The search needs only a few digits, unless a bucket comes close to the target.
+	rough := &gcra{stream: l.stream, depth: 11 - math.Log(l.target), tolerance: 1e-4}
+	bucket, p, err := l.least(0, safe, guess, func(bucket int) (float64, error) {
+		p, err := rough.discards(ctx, upper, bucket)
+		if err != nil || math.Abs(p/l.target-1) > 0.05 {
+			return p, err
+		}
+		return usual.discards(ctx, upper, bucket)
+	})
+	if err != nil {
+		return engine.PolicerAnswer{}, err
+	}
+	solver := l.solver(p)
+	if p, err = solver.discards(ctx, upper, bucket); err != nil || lower == upper {
 		return l.answer(bucket, p, method), err
 	}
 	atLeast, err := solver.discards(ctx, lower, bucket)
@@ -136,6 +148,11 @@ func (l leaky) byChain(ctx context.Context) (engine.PolicerAnswer, error) {
 	return answer, nil
 }
 
+// solver returns one that gives discards of about p in full.
+func (l leaky) solver(p float64) *gcra {
+	return &gcra{stream: l.stream, depth: min(l.depth(l.target), 21.5-math.Log(p)), tolerance: 1e-9}
+}
+
 // lattices returns the closest affordable ratios around T; they are equal where one is exact.
 func (l leaky) lattices(solver *gcra, bucket int) (lower, upper ratio, ok bool) {
 	for den := int64(finest); den > 0; den /= 2 {
@@ -151,29 +168,4 @@ func (l leaky) lattices(solver *gcra, bucket int) (lower, upper ratio, ok bool) 
 		}
 	}
 	return lower, upper, false
-}
-
-// ratio is a number of slots, in lowest terms.
-type ratio struct{ num, den int64 }
-
-// neighbours returns the closest ratios at or below and at or above x whose
-// denominators are at most limit, from x's continued fraction.
-func neighbours(x *big.Rat, limit int64) (lower, upper ratio) {
-	num, den := new(big.Int).Set(x.Num()), new(big.Int).Set(x.Denom())
-	before, now := ratio{0, 1}, ratio{1, 0}
-	for above := true; den.Sign() != 0; above = !above {
-		term, rest := new(big.Int).DivMod(num, den, new(big.Int))
-		if now.den > 0 {
-			if most := (limit - before.den) / now.den; term.Cmp(big.NewInt(most)) > 0 {
-				other := ratio{before.num + most*now.num, before.den + most*now.den}
-				if above {
-					return other, now
-				}
-				return now, other
-			}
-		}
-		before, now = now, ratio{before.num + term.Int64()*now.num, before.den + term.Int64()*now.den}
-		num, den = den, rest
-	}
-	return now, now
 }

@@ -82,9 +82,12 @@ func (f *fifo) cut(ctx context.Context, size int, floor float64) (steps, error) 
 	}
 	rows := make(band, size)
 	for i := range rows {
-		if core == size || i <= fall {
-			rows[i] = period[min(i+1, core-1)]
-		} else if rows[i] = (vector{rows[fall].from + i - fall, rows[fall].p}); rows[i].end() > size {
+		// The periodic cell joins the queue, so a delay of i starts the period at i + 1.
+		start := min(i+1, core-1)
+		if core < size {
+			start = min(start, fall+1)
+		}
+		if rows[i] = (vector{period[start].from + i + 1 - start, period[start].p}); rows[i].end() > size {
 			rows[i] = rows[i].capped(size)
 		}
 	}

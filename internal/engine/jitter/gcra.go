@@ -3,17 +3,15 @@ package jitter
 import (
 	"context"
 	"math"
+	"slices"
 
 	"queued/internal/engine"
 	"queued/internal/engine/numeric/matrix"
 )
 
-const (
-	// gcraSeconds is the most that one bucket may cost; a search tries about three.
-	gcraSeconds = engine.MaxSeconds / 4
-	// The iteration takes about usualSweeps, and is given up after maxSweeps.
-	usualSweeps, maxSweeps = 20, 80
-)
+// gcraSeconds is the most that one bucket may be expected to cost. A search
+// solves about three roughly, and then one in full.
+const gcraSeconds = engine.MaxSeconds / 4
 
 // gcra finds the share of cells that a leaky bucket discards, from the chain of
 // (next due time, delay). Whenever a cell finds the bucket empty, its delay alone
@@ -22,7 +20,9 @@ const (
 type gcra struct {
 	*stream
 	depth float64
-	chain steps // built on first use
+	// tolerance is the relative change at which an iteration has settled.
+	tolerance float64
+	chain     steps // built on first use
 }
 
 func (g *gcra) tooLarge() error {
@@ -37,7 +37,7 @@ func (g *gcra) costs(interval ratio, bucket int) (direct, iterated engine.Cost) 
 	gain := float64(int64(g.period)*interval.den-interval.num) / float64(interval.den)
 	fall, rise := g.reach(1, g.depth)
 	width := min(whole(float64(bucket-1)*t)+1, size)
-	step := 3e-7 + g.advanceSeconds(width, min(fall+rise, size))
+	step := 4e-7 + g.advanceSeconds(width, min(fall+rise, size))
 	base := g.cutCost(size, g.depth)
 	direct = base.Plus(engine.Cost{Seconds: 3e-11 * n * n * n, Bytes: 16 * n * n})
 	iterated = engine.Cost{Seconds: math.Inf(1)}
@@ -52,9 +52,10 @@ func (g *gcra) costs(interval ratio, bucket int) (direct, iterated engine.Cost) 
 	levels := n * (1 + n/(2*gain)*min(1+n/(2*t), 4))
 	if g.walk != nil {
 		shared := min(levels, n*float64(interval.den)+n)
-		iterated = base.Plus(engine.Cost{Seconds: usualSweeps * shared * step, Bytes: shared * min(float64(g.period)/n, 1) * float64(8*width+64)})
+		iterated = base.Plus(engine.Cost{Seconds: (12 + 3/math.Sqrt(gain)) * shared * step, Bytes: shared * min(float64(g.period)/n, 1) * float64(8*width+64)})
 	}
-	return direct.Plus(engine.Cost{Seconds: levels * step}), iterated
+	// Most paths become negligible well before they end.
+	return direct.Plus(engine.Cost{Seconds: levels * step / 3}), iterated
 }
 
 func within(c engine.Cost, seconds float64) bool { return c.Affordable() && c.Seconds <= seconds }
@@ -128,29 +129,29 @@ func (g *gcra) eliminate(ctx context.Context, s *sweeper) (float64, error) {
 	return matrix.Dot(law, discards) / matrix.Dot(law, cells), nil
 }
 
-// iterate sweeps from a law of the restarts to the next. The delay's own law is
-// known, so each restart is rescaled by how far the cells with its delay missed
-// their share. That removes the slow drift of the delay at high load.
+// iterate solves for the chance that a cell with each delay restarts the bucket.
+// The delay's own law is known, so a sweep need not find that too, which at high
+// load would take very many.
 func (g *gcra) iterate(ctx context.Context, s *sweeper) (p float64, settled bool, err error) {
-	restarts := make([]float64, s.size)
-	for j := range restarts {
-		restarts[j] = g.law.weight(j, s.size)
-	}
+	const maxSweeps = 150
+	chance, found, restarts := slices.Repeat([]float64{1}, s.size), make([]float64, s.size), make([]float64, s.size)
+	var mix mixer
 	for sweeps, calm := 0, 0; sweeps < maxSweeps; sweeps++ {
+		for j := range restarts {
+			restarts[j] = max(chance[j], 0) * g.law.weight(j, s.size)
+		}
 		if err := s.sweep(ctx, vector{0, restarts}, g.negligible()); err != nil {
 			return 0, false, err
 		}
-		next := s.discards / s.cells
-		if calm++; math.Abs(next-p) > 1e-9*next+1e4*g.negligible() {
+		for j, visits := range s.visits {
+			found[j] = s.restarts[j] / max(visits, math.SmallestNonzeroFloat64)
+		}
+		residual, next := mix.next(chance, found), s.discards/s.cells
+		if calm++; !(residual < 100*g.tolerance && math.Abs(next-p) <= g.tolerance*next+1e3*g.negligible()) {
 			calm = 0
 		}
-		if p = next; calm == 3 {
+		if p = next; calm == 2 {
 			return p, true, nil
-		}
-		for j, visits := range s.visits {
-			if restarts[j] = 0; visits > 0 {
-				restarts[j] = g.law.weight(j, s.size) * (s.restarts[j] / visits)
-			}
 		}
 	}
 	return p, false, nil

@@ -96,12 +96,3 @@ func (g goal) least(fails, holds, guess int, probability func(setting int) (floa
 	achieved, err := probability(holds)
 	return holds, achieved, err
 }
-
-func floorOf(x *big.Rat) *big.Int { return new(big.Int).Div(x.Num(), x.Denom()) }
-
-func times(x *big.Rat, n int) *big.Rat { return new(big.Rat).Mul(x, big.NewRat(int64(n), 1)) }
-
-func float(x *big.Rat) float64 {
-	value, _ := x.Float64()
-	return value
-}
