@@ -45,3 +45,20 @@ func (q *Queue) slotVariance() float64 {
 	}
 	return variance
 }
+
+// blur returns the variance with which the queue sees a rate r. Over m slots
+// the noise adds N / m to it and the rate wanders by D m, so the best that it
+// can do is in proportion to sqrt(N D). The factor is fitted to exact answers.
+func (q *Queue) blur(rates [][]float64) float64 {
+	noise, wander := q.slotVariance(), 0.0
+	for b, s := range q.sources {
+		for i, rate := range rates[b] {
+			off, own := rate-s.packets*s.meanSize, s.count*s.law[i]
+			noise -= own * off * off
+			for j, next := range rates[b] {
+				wander += own * s.change[i*s.phases+j] * (next - rate) * (next - rate)
+			}
+		}
+	}
+	return 0.9 * math.Sqrt(max(noise, 0)*wander)
+}

@@ -28,6 +28,8 @@ type horizon struct {
 	rates [][]float64
 	// steepness is the slope of the logarithm of its steady density at c.
 	steepness float64
+	// blur is the variance by which the noise of single slots hides r from the queue.
+	blur float64
 }
 
 func (q *Queue) slackModel(ctx context.Context) (slackModel, error) {
@@ -54,7 +56,10 @@ func (q *Queue) slackModel(ctx context.Context) (slackModel, error) {
 			}
 		}
 		for k, h := range model.horizons {
-			model.horizons[k].steepness = q.steepness(h.rates)
+			// A normal density's slope is the spare capacity over its variance, to which the blur adds.
+			h.blur = q.blur(h.rates)
+			h.steepness = 1 / (1/q.steepness(h.rates) + h.blur/(q.servers-q.work))
+			model.horizons[k] = h
 		}
 		return model, nil
 	})
@@ -108,7 +113,7 @@ func (q *Queue) unused(model slackModel, leans []lean, at saddle) float64 {
 		}
 		regression := covariance / (at.spread*at.spread + 1.0/12)
 		mean += regression * min(max(1-at.mean, -at.spread), at.spread)
-		least = min(least, unspent(q.servers-mean, max(variance-regression*covariance, 0), 2*h.steepness))
+		least = min(least, unspent(q.servers-mean, max(variance-regression*covariance, 0)+h.blur, 2*h.steepness))
 	}
 	return least
 }

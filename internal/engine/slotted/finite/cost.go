@@ -2,6 +2,7 @@ package finite
 
 import (
 	"math"
+	"slices"
 
 	"queued/internal/engine"
 	"queued/internal/engine/slotted/arrival"
@@ -9,8 +10,8 @@ import (
 
 // What the elimination takes on one core, in seconds.
 const (
-	perProduct = 1.2e-10 // a multiplication and addition inside a matrix product
-	perEntry   = 1.5e-9  // an entry that is copied or added
+	perProduct = 5e-11 // a multiplication and addition inside a matrix product
+	perEntry   = 7e-10 // an entry that is copied or added
 	perLevel   = 3e-7
 )
 
@@ -28,12 +29,15 @@ type plan struct {
 	cut float64
 	// memory is a generous count of the slots for which an event sways the level.
 	memory float64
-	size   arrival.Size
-	cost   engine.Cost
+	// settling is about the level by which the blocks have converged.
+	settling float64
+	size     arrival.Size
+	cost     engine.Cost
+	// mostBlocks is how many levels can be eliminated within the limits on cost.
+	mostBlocks float64
 }
 
-// Cost estimates Solve from the classes alone. It assumes that the blocks
-// never converge, as with stiff sources; otherwise Solve takes less.
+// Cost estimates Solve from the classes alone.
 func Cost(classes []arrival.Class, servers, buffer int) engine.Cost {
 	return newPlan(classes, servers, buffer).cost
 }
@@ -45,7 +49,11 @@ func newPlan(classes []arrival.Class, servers, buffer int) plan {
 	if mean, err := arrival.Mean(classes); err == nil {
 		drift = math.Abs(float64(servers) - mean)
 	}
-	p := plan{servers: servers, buffer: buffer, memory: 10*longestStay(classes) + levels*min(levels, 4/drift)}
+	stay := longestStay(classes)
+	p := plan{servers: servers, buffer: buffer, memory: 10*stay + levels*min(levels, 4/drift), settling: math.Inf(1)}
+	if slices.ContainsFunc(classes, breaksLattices) {
+		p.settling = 20 * stay * float64(servers)
+	}
 	p = p.cutAt(classes, max(cutError/p.memory, 1e-200))
 	for _, cut := range []float64{1e-60, 1e-120, 1e-250} {
 		if cut >= p.cut {
@@ -81,6 +89,23 @@ func longestStay(classes []arrival.Class) float64 {
 	return longest
 }
 
+// breaksLattices reports whether a class can stay in a state with either of
+// two neighbouring batches. Without one, the blocks may cycle and never converge.
+func breaksLattices(class arrival.Class) bool {
+	before := false
+	for _, batch := range class.Source.Batches {
+		here := false
+		for i, row := range batch {
+			here = here || row[i] > 0
+		}
+		if before && here {
+			return class.Count > 0
+		}
+		before = here
+	}
+	return false
+}
+
 func (p plan) cutAt(classes []arrival.Class, cut float64) plan {
 	p.cut, p.size = cut, arrival.Measure(classes, cut)
 	phases, batches := min(p.size.Phases, 1e30), float64(p.size.MaxBatch)+1
@@ -91,10 +116,18 @@ func (p plan) cutAt(classes []arrival.Class, cut float64) plan {
 	down := min(float64(max(p.servers-p.size.MinBatch, 1)), levels)
 	up := min(float64(max(p.size.MaxBatch-p.servers, 0)), levels)
 	block, window := phases*phases, (down+1)*(up+1)
-	level := perLevel + block*(perProduct*phases*(down*(up+2)+1)+perEntry*window)
-	p.cost.Seconds = (levels+1)*level + batches*(perLevel+block*(perProduct*phases+10*perEntry))
 	const header = 6 // the words of a matrix besides its entries
-	p.cost.Bytes = 8 * (levels*(down*block+2*phases+2*header) + 2*window*block + batches*(2*block+header))
+	each := engine.Cost{
+		Seconds: perLevel + block*(perProduct*phases*(down*(up+2)+1)+perEntry*window),
+		Bytes:   8 * (down*block + 2*header),
+	}
+	eliminated := min(levels, p.settling+20*(up+down))
+	p.cost = engine.Cost{
+		Seconds: (eliminated+1)*each.Seconds + levels*(perLevel/4+perEntry*(down*block+10*phases)) +
+			batches*(perLevel+block*(perProduct*phases+40*perEntry)),
+		Bytes: eliminated*each.Bytes + 8*(levels*(2*phases+1)+2*window*block+batches*(2*block+header)),
+	}
+	p.mostBlocks = eliminated + min((engine.MaxSeconds-p.cost.Seconds)/each.Seconds, (engine.MaxBytes-p.cost.Bytes)/each.Bytes)
 	return p
 }
 

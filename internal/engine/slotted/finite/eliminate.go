@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"queued/internal/engine"
 	"queued/internal/engine/numeric/matrix"
 )
 
@@ -34,7 +35,7 @@ type elimination struct {
 // eliminate censors levels 0 to top - 1. Before level n goes, block (j, k) of
 // `detours` holds the paths from level n + j to level n + k that pass only
 // through levels below n. They do not depend on the buffer, and they converge.
-func (w walk) eliminate(ctx context.Context) (elimination, error) {
+func (w walk) eliminate(ctx context.Context, mostBlocks float64) (elimination, error) {
 	m := w.phases
 	done := elimination{summit: matrix.New(m, m)}
 	if w.top == 0 {
@@ -51,6 +52,9 @@ func (w walk) eliminate(ctx context.Context) (elimination, error) {
 	for n := range w.top {
 		if n%checkEvery == 0 && ctx.Err() != nil {
 			return done, ctx.Err()
+		}
+		if float64(n) > mostBlocks {
+			return done, engine.TooLarge("/buffer", "this traffic can be solved exactly with a buffer of up to about %d; use a smaller one, or leave it out", n+w.servers)
 		}
 		row.CopyFrom(rises)
 		row.AddScaled(1, detours.View(0, 0, m, row.Cols))
@@ -78,7 +82,7 @@ func (w walk) eliminate(ctx context.Context) (elimination, error) {
 		}
 		detours, next = next, detours
 		if n%8 == 7 {
-			// What is left to change is about n/20 times the last change, if
+			// What is left to change is about n/10 times the last change, if
 			// it took n levels to fall so far, and it compounds over the rest.
 			change := largestChange(detours.Data, next.Data)
 			if added := change * float64(w.top-n) * (1 + float64(n)/10); change <= settled && added <= reuseBudget {
@@ -108,8 +112,8 @@ func largestChange(a, b []float64) float64 {
 }
 
 // queueLaw returns P(q = n, phase), a row for each n up to top, and the error that reuse adds.
-func (w walk) queueLaw(ctx context.Context) (matrix.Matrix, float64, error) {
-	done, err := w.eliminate(ctx)
+func (w walk) queueLaw(ctx context.Context, mostBlocks float64) (matrix.Matrix, float64, error) {
+	done, err := w.eliminate(ctx, mostBlocks)
 	if err != nil {
 		return matrix.Matrix{}, 0, err
 	}

@@ -40,7 +40,7 @@ func Solve(ctx context.Context, classes []arrival.Class, servers, buffer int) (*
 		return nil, err
 	}
 	s := &Solution{process: process, none: make([]float64, process.Phases())}
-	if err := s.mix(ctx, batches, servers, buffer); errors.Is(err, matrix.ErrSingular) {
+	if err := s.mix(ctx, batches, p); errors.Is(err, matrix.ErrSingular) {
 		return nil, engine.TooLarge("/classes", "the chances in this traffic span more than double precision holds; round the smallest probabilities to 0")
 	} else if err != nil {
 		return nil, err
@@ -76,16 +76,16 @@ func (s *Solution) Method() engine.Method {
 
 // mix solves each closed class of phases and weighs it. There are several
 // where periodic sources keep the offsets that they start with.
-func (s *Solution) mix(ctx context.Context, batches []matrix.Matrix, servers, buffer int) error {
+func (s *Solution) mix(ctx context.Context, batches []matrix.Matrix, p plan) error {
 	groups := closedClasses(batches)
 	laws, rows := make([]matrix.Matrix, len(groups)), 0
 	for g, phases := range groups {
-		w := newWalk(restrict(batches, phases), servers, buffer)
-		queue, reuseError, err := w.queueLaw(ctx)
+		w := newWalk(restrict(batches, phases), p.servers, p.buffer)
+		queue, reuseError, err := w.queueLaw(ctx, p.mostBlocks)
 		if err != nil {
 			return err
 		}
-		if laws[g], err = w.levelLaw(ctx, queue, buffer); err != nil {
+		if laws[g], err = w.levelLaw(ctx, queue, p.buffer); err != nil {
 			return err
 		}
 		rows, s.err = max(rows, laws[g].Rows), max(s.err, reuseError)
