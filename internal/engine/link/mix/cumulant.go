@@ -1,0 +1,207 @@
+package mix
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// A model is traffic as one view sees it, on a link that may be sped up.
+type model struct {
+	*Traffic
+	view  View
+	speed float64
+	load  float64
+	// smallest and largest are packet sizes, 0 if there is only fluid.
+	smallest, largest float64
+	// memory is the longest time over which a source is correlated.
+	memory float64
+	// steepest is the largest tilt θ that overflows nothing.
+	steepest float64
+}
+
+func newModel(tr *Traffic, view View, speed float64) *model {
+	m := &model{Traffic: tr, view: view, speed: speed, load: tr.Load(), steepest: 1e100}
+	if packets := tr.asPoisson(); len(packets) > 0 {
+		m.smallest, m.largest = packets[0].Size, packets[len(packets)-1].Size
+		m.steepest = 500 / m.largest
+	}
+	for i := range tr.Sources {
+		s := &tr.Sources[i]
+		if s.Periodic {
+			m.memory = max(m.memory, s.Interval)
+		}
+		for _, mode := range s.Chain.modes {
+			m.memory = max(m.memory, 1/mode.decay)
+		}
+	}
+	return m
+}
+
+// free is the cumulant of the Poisson packets and the fluids.
+func (m *model) free(t float64, theta complex128) complex128 {
+	var rate complex128
+	for _, s := range m.Streams {
+		rate += complex(s.Rate, 0) * expm1(theta*complex(s.Size, 0))
+	}
+	return (rate+theta*complex(m.fluidLoad(), 0))*complex(t, 0) + theta*theta*complex(m.fluidVariance(t)/2, 0)
+}
+
+func (m *model) fluidVariance(t float64) float64 {
+	variance := 0.0
+	for _, f := range m.Fluids {
+		variance += f.Variance * math.Pow(t, 2*f.Hurst)
+	}
+	return variance
+}
+
+// tilted describes the traffic of an interval when it is weighted by exp(θ A).
+type tilted struct {
+	cumulant complex128
+	// rate and rateVariance are those of the sources just outside the interval.
+	rate         complex128
+	rateVariance float64
+}
+
+// tilt computes log E exp(θ A(t)). Past its first period, a periodic source
+// makes that ripple with t; smooth replaces the ripple by its average, for
+// integration. If lifts is not nil, it gets for each source how many times
+// likelier its packets are than the view's to see such an interval.
+func (m *model) tilt(t float64, theta complex128, smooth bool, lifts []float64) tilted {
+	out := tilted{cumulant: m.free(t, theta)}
+	// seen sums the views of the sources' packets; absent is the rate that they
+	// miss because their own source has just sent.
+	var seen, absent complex128
+	rest := 1.0
+	for i := range m.Sources {
+		s := &m.Sources[i]
+		one, lift, on := s.tilt(t, theta, smooth)
+		count, peak := complex(s.Count, 0), s.peak()
+		out.cumulant += count * one
+		out.rate += count * on * complex(peak, 0)
+		if len(s.Chain.modes) > 0 {
+			out.rateVariance += s.Count * peak * peak * max(real(on)*(1-real(on)), 0)
+		}
+		if m.view != nil {
+			share := complex(m.view[i], 0) * lift
+			seen += share
+			rest -= m.view[i]
+			if s.Periodic && t < s.Interval {
+				absent += share * on * complex(peak, 0)
+			}
+		}
+		if lifts != nil {
+			lifts[i] = real(lift)
+		}
+	}
+	if rest > 1e-12 {
+		seen += complex(rest, 0)
+	}
+	if seen != 1 && seen != 0 {
+		out.cumulant += cmplx.Log(seen)
+		out.rate -= absent / seen
+	}
+	if lifts != nil {
+		lifts[len(m.Sources)] = 1
+		for i := range lifts {
+			lifts[i] /= real(seen)
+		}
+	}
+	return out
+}
+
+// tilt returns the cumulant of one copy, the factor on its exponential when the
+// observer is its own packet, and its tilted rate as a fraction of its peak.
+func (s *Source) tilt(t float64, theta complex128, smooth bool) (cumulant, lift, on complex128) {
+	sp := s.spectrum(theta)
+	usual := complex(s.Chain.on, 0)
+	if !s.Periodic {
+		cumulant, lift = sp.at(t)
+		return cumulant, lift, usual * lift
+	}
+	ticks := t / s.Interval
+	if smooth && ticks >= 1 {
+		cumulant, lift = sp.at(ticks)
+		step := sp.gain * usual * lift
+		half := log1p(step) / 2
+		ripple := (log1p(step/2) - half) * 2 / 3
+		return cumulant + ripple, lift * cmplx.Exp(-half-ripple), usual * lift
+	}
+	whole, part := math.Modf(ticks)
+	cumulant, lift = sp.at(whole)
+	extra := complex(part, 0) * sp.gain * usual * lift
+	return cumulant + log1p(extra), lift / (1 + extra), usual * lift / (1 + extra)
+}
+
+// A saddle is the tilt under which the mean of A(t) is a given level.
+type saddle struct {
+	theta float64
+	// exponent is the logarithm of Chernoff's bound.
+	exponent float64
+	variance float64
+	// rate and rateVariance are those of tilted, given that A(t) is at the level.
+	rate, rateVariance float64
+}
+
+// impossible is an exponent below which a probability underflows.
+const impossible = -760
+
+// saddle searches from a nearby solution, by Newton's method within a bracket.
+// It gives up once the exponent is below floor. The derivatives come from one
+// small step along the imaginary axis.
+func (m *model) saddle(t, level float64, near saddle, smooth bool, floor float64) saddle {
+	lo, hi := -m.steepest, m.steepest
+	if m.view == nil {
+		lo = 0
+	}
+	at := near
+	if !(at.theta > lo && at.theta < hi && at.variance > 0) || at.theta == 0 {
+		at.variance = m.largest*(level+m.largest) + m.fluidVariance(t)
+		at.theta = min(max(level-m.load*t, 1e-3*level)/at.variance, hi/100)
+	}
+	for range 100 {
+		step := 0.02 / math.Sqrt(at.variance+m.largest*m.largest)
+		here, beside := m.tilt(t, complex(at.theta, 0), smooth, nil), m.tilt(t, complex(at.theta, step), smooth, nil)
+		mean, bend := imag(beside.cumulant)/step, real(here.cumulant-beside.cumulant)
+		at.exponent = real(here.cumulant) - at.theta*level
+		at.variance = max(2*bend, 1e-14*math.Abs(real(here.cumulant)), 1e-30) / (step * step)
+		covariance := imag(beside.rate) / step
+		at.rate, at.rateVariance = real(here.rate), max(here.rateVariance-covariance*covariance/at.variance, 0)
+		miss := level - mean
+		switch {
+		case at.exponent < floor:
+			return at
+		case math.IsNaN(at.exponent+at.variance) || math.IsInf(at.variance, 0) || at.exponent > 1e4:
+			miss, at.variance, at.exponent = -at.theta*math.Inf(1), level*level, 0
+		case bend > 1e-3:
+			continue // the step was too long for this variance
+		case miss*miss < 1e-8*at.variance:
+			return at
+		}
+		if miss > 0 {
+			lo = at.theta
+		} else {
+			hi = at.theta
+		}
+		if hi-lo <= 1e-11*math.Abs(hi) {
+			break
+		}
+		// The mean grows about exponentially with θ, so Newton works on its logarithm.
+		next := at.theta + math.Log(level/mean)*mean/at.variance
+		switch {
+		case next > lo && next < hi && !math.IsInf(miss, 0):
+		case lo > 0:
+			next = min(math.Sqrt(lo*hi), 16*lo)
+		case hi < 0:
+			next = max(-math.Sqrt(lo*hi), 16*hi)
+		case lo < 0 && hi > 0:
+			next = at.theta / 16
+			if miss*at.theta < 0 && math.Abs(next)*level < 1e-3 {
+				next = -next
+			}
+		default:
+			next = (lo + hi) / 16
+		}
+		at.theta = next
+	}
+	return at
+}
