@@ -13,7 +13,7 @@ import (
 // The most ports that are solved exactly, unasked and on request.
 const (
 	autoPorts  = 40
-	exactPorts = 52
+	exactPorts = 48
 )
 
 // Traits implements engine.Model.

@@ -56,7 +56,7 @@ func newRenewal(d discrete, rate float64, p pole) *renewal {
 	load := Load(rate, d)
 	r := &renewal{
 		times: d, rate: rate, pole: p, nodes: newCollocation(),
-		level: load, kink: kink{jump: 1 - load}, step: min(d.longest(), 1/p.decay),
+		level: load, kink: kink{jump: 1 - load}, step: min(d.longest(), 1/p.decay, 3/rate),
 		oldest: make([]int, len(d)), after: []float64{0},
 	}
 	for i := range r.oldest {
@@ -99,7 +99,7 @@ func (r *renewal) tailOrAdvance(x float64) (p float64, known bool, err error) {
 
 // advance adds the widest panel that is smooth enough.
 func (r *renewal) advance() {
-	narrowest := max(1e-15*r.front, 1e-3*r.times[0].value*1e-15)
+	narrowest := max(1e-15*r.front, 1e-15*r.times[0].value)
 	tolerance := roughest / 4
 	for {
 		end := max(r.beforeKinks(r.front+r.step, tolerance), r.front+narrowest)
@@ -107,12 +107,15 @@ func (r *renewal) advance() {
 		solved := r.fit(width)
 		value := &r.system.right
 		last := value.at(1)
-		roughness := value.roughness() / last
+		// An error is fed back once for each service that fits into the panel.
+		roughness := value.roughness() / last * min(max(r.rate*width/2, 1), 10)
 		if (solved && last*steepest > value.at(-1) && roughness >= 0 && roughness <= roughest) || width <= 2*narrowest {
 			growth := min(0.9*math.Pow(roughest/math.Abs(roughness), 0.1), 2)
 			if growth*width > r.step || (growth < 1 && width > r.step/2) {
 				r.step = min(growth*width, r.times.longest())
 			}
+			// A sudden wide panel could step over what is left of a ripple.
+			r.step = min(r.step, 3*max(width, 1/r.rate))
 			r.accept(panel{start: r.front, end: end, value: *value, kink: r.kink})
 			return
 		}
