@@ -22,6 +22,16 @@ func BenchmarkErlangC100k(b *testing.B) {
 	benchmarkMeasure(b, &classical.MMC{ArrivalRate: 99_000, ServiceRate: 1, Servers: 100_000}, "wait_probability")
 }
 
+// BenchmarkErlangCSummary100k adds the moments of all five quantities.
+func BenchmarkErlangCSummary100k(b *testing.B) {
+	for b.Loop() {
+		s := et.Solve(b, &classical.MMC{ArrivalRate: 99_000, ServiceRate: 1, Servers: 100_000}, engine.Auto)
+		for _, q := range s.Outline().Quantities {
+			et.Moments(b, et.Pick(b, s, engine.Selector{Quantity: q}))
+		}
+	}
+}
+
 func BenchmarkSwitch32(b *testing.B) { benchmarkMeasure(b, &classical.Switch{Ports: 32}, "throughput") }
 
 func jumboFrames(load float64) *classical.MG1 {

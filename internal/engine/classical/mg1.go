@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"queued/internal/engine"
+	"queued/internal/engine/cell"
 	"queued/internal/engine/classical/field"
 	"queued/internal/engine/classical/general"
 )
@@ -60,7 +61,14 @@ func (m *MG1) Cost(method engine.MethodName) engine.Cost {
 }
 
 // Solve implements engine.Model.
-func (m *MG1) Solve(_ context.Context, method engine.MethodName) (engine.Solution, error) {
+func (m *MG1) Solve(ctx context.Context, method engine.MethodName) (engine.Solution, error) {
+	if m.Service.Type == Deterministic && m.Capacity != nil && method != engine.DominantPole {
+		// Its closed forms cost the same at any capacity.
+		md1 := &cell.MD1{Load: m.ArrivalRate * m.Service.Time, ServiceTime: m.Service.Time, Capacity: m.Capacity}
+		if md1.Validate() == nil {
+			return md1.Solve(ctx, method)
+		}
+	}
 	law, note, err := m.Service.law()
 	switch {
 	case err != nil:

@@ -135,8 +135,10 @@ func TestConstantServiceAgainstMD1(t *testing.T) {
 		{Load: 0.9, Capacity: new(40)}, {Load: 1, Capacity: new(300)}, {Load: 3, Capacity: new(12)},
 	} {
 		c.ServiceTime = 0.25
-		m := &classical.MG1{ArrivalRate: 4 * c.Load, Service: classical.Service{Type: classical.Deterministic, Time: 0.25}, Capacity: c.Capacity}
+		m := &classical.MG1{ArrivalRate: 4 * c.Load, Service: discrete([]float64{0.25}, []float64{1}), Capacity: c.Capacity}
 		got, want := et.Solve(t, m, engine.Auto), et.Solve(t, &c, engine.Auto)
+		m.Service = classical.Service{Type: classical.Deterministic, Time: 0.25}
+		et.Close(t, "loss", et.Measure(t, et.Solve(t, m, engine.Auto), "loss_ratio"), et.Measure(t, got, "loss_ratio"), 1e-10)
 		for _, q := range want.Outline().Quantities {
 			name := fmt.Sprintf("load %g, %s", c.Load, q)
 			for _, x := range []float64{0, 0.1, 0.25, 1, 2.6, 9} {

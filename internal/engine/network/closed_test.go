@@ -25,7 +25,7 @@ func randomRouting(r *rand.Rand, nodes int, kept float64) [][]float64 {
 		for range nodes {
 			rows[i] = append(rows[i], r.ExpFloat64())
 		}
-		matrix.Scale(rows[i], kept/matrix.Sum(rows[i]))
+		matrix.Scale(kept/matrix.Sum(rows[i]), rows[i])
 	}
 	return rows
 }

@@ -6,6 +6,8 @@ package counts
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // underflow is a little more than -log of the smallest float64.
@@ -40,7 +42,7 @@ func New(first int, weights []float64, run Run) *Law {
 		return l.normalised()
 	case run.LogRatio > 0:
 		l.peak = edge
-		scale(weights, math.Exp(-run.LogRatio*run.Length))
+		floats.Scale(math.Exp(-run.LogRatio*run.Length), weights)
 	default:
 		l.peak = edge * math.Exp(run.LogRatio)
 		if reach := math.Ceil(underflow / math.Abs(run.LogRatio)); run.Length > reach {
@@ -54,12 +56,6 @@ func New(first int, weights []float64, run Run) *Law {
 // Exactly is the law of a constant.
 func Exactly(n int) *Law { return New(n, []float64{1}, Run{}) }
 
-func scale(values []float64, factor float64) {
-	for i := range values {
-		values[i] *= factor
-	}
-}
-
 // normalised sums the tails from the far end, and makes the total 1.
 func (l *Law) normalised() *Law {
 	l.above = make([]float64, len(l.head))
@@ -68,10 +64,8 @@ func (l *Law) normalised() *Law {
 		l.above[i] = total
 		total += weight
 	}
-	for i := range l.head {
-		l.head[i] /= total
-		l.above[i] /= total
-	}
+	floats.Scale(1/total, l.head)
+	floats.Scale(1/total, l.above)
 	l.peak, l.last = l.peak/total, l.last/total
 	return l
 }

@@ -3,6 +3,8 @@ package counts
 import (
 	"iter"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A Group is a part of a law: its weight, and the mean and variance within it.
@@ -36,46 +38,57 @@ func geometricGroup(decay, terms float64) Group {
 
 // Groups splits the law into single counts and the run, and yields each with
 // its likeliest count.
-func (l *Law) Groups() iter.Seq2[float64, Group] { return l.groups(0) }
-
-// groups measures the means from an origin.
-func (l *Law) groups(origin float64) iter.Seq2[float64, Group] {
+func (l *Law) Groups() iter.Seq2[float64, Group] {
 	return func(yield func(float64, Group) bool) {
 		for i, mass := range l.head {
-			if n := l.first + float64(i); mass > 0 && !yield(n, Group{Weight: mass, Mean: n - origin}) {
+			if n := l.first + float64(i); mass > 0 && !yield(n, Group{Weight: mass, Mean: n}) {
 				return
 			}
 		}
-		end := l.edge() + l.run.Length
-		if l.peak > 0 {
-			g := geometricGroup(math.Abs(l.run.LogRatio), l.run.Length)
-			likeliest := l.edge() + 1
-			if l.run.LogRatio > 0 {
-				likeliest, g.Mean = end, -g.Mean
-			}
-			if !yield(likeliest, Group{g.Weight * l.peak, g.Mean + (likeliest - origin), g.Variance}) {
-				return
-			}
+		likeliest, run := l.runGroup()
+		if run.Mean += likeliest; run.Weight > 0 && !yield(likeliest, run) {
+			return
 		}
-		if l.last > 0 {
-			yield(end+1, Group{Weight: l.last, Mean: end + 1 - origin})
+		if end := l.edge() + l.run.Length + 1; l.last > 0 {
+			yield(end, Group{Weight: l.last, Mean: end})
 		}
 	}
 }
 
+// runGroup returns the run's likeliest count, and the run with its mean measured from there.
+func (l *Law) runGroup() (likeliest float64, run Group) {
+	run = geometricGroup(math.Abs(l.run.LogRatio), l.run.Length)
+	run.Weight *= l.peak
+	if l.run.LogRatio > 0 {
+		run.Mean = -run.Mean
+		return l.edge() + l.run.Length, run
+	}
+	return l.edge() + 1, run
+}
+
 // Moments returns the mean and the variance.
 func (l *Law) Moments() (mean, variance float64) {
-	// Measured from the heaviest group, a small variance keeps its digits beside a huge mean.
-	origin, heaviest := 0.0, 0.0
-	for n, g := range l.Groups() {
-		if g.Weight > heaviest {
-			origin, heaviest = n, g.Weight
+	// Measured from a likely count, a small variance keeps its digits beside a huge mean.
+	mode := floats.MaxIdx(l.head)
+	var table Group
+	for i, mass := range l.head {
+		table.Weight, table.Mean = table.Weight+mass, table.Mean+mass*float64(i-mode)
+	}
+	if table.Weight > 0 {
+		table.Mean /= table.Weight
+		for i, mass := range l.head {
+			gap := float64(i-mode) - table.Mean
+			table.Variance += mass * gap * gap
 		}
+		table.Variance /= table.Weight
 	}
-	var all Group
-	for _, g := range l.groups(origin) {
-		all = all.With(g)
+	origin := l.first + float64(mode)
+	likeliest, run := l.runGroup()
+	if table.Weight < 0.5 {
+		table.Mean, origin = table.Mean+(origin-likeliest), likeliest
 	}
+	run.Mean += likeliest - origin
+	all := table.With(run).With(Group{Weight: l.last, Mean: l.edge() + l.run.Length + 1 - origin})
 	return origin + all.Mean, all.Variance
 }
 

@@ -2,6 +2,7 @@ package counts
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sort"
 
@@ -12,7 +13,7 @@ import (
 const MaxTable = 4 << 20
 
 // negligible is the weight, beside a largest of 1, at which a table ends.
-const negligible = 1e-305
+const negligible = 1e-303
 
 // Unimodal tabulates a birth-and-death chain on 0 to most, in which
 // ratio(n) = P(n + 1) / P(n) never rises with n. It works outwards from the
@@ -21,7 +22,13 @@ const negligible = 1e-305
 // names the field to blame if the table is too large.
 func Unimodal(ctx context.Context, most int, ratio func(n float64) float64, run Run, pointer string) (*Law, error) {
 	mode := sort.Search(most, func(n int) bool { return ratio(float64(n)) <= 1 })
-	weights := make([]float64, 1, 64)
+	// The table spans about 75 standard deviations, and the ratio's slope at the mode tells one.
+	expected := 64.0
+	if at := float64(min(mode, most-2)); at >= 0 && ratio(at+1) > 0 {
+		deviation := 1 / math.Sqrt(max(ratio(at)/ratio(at+1)-1, 1e-12))
+		expected += min(38*deviation, float64(mode), 750/math.Abs(math.Log(ratio(at)))) + min(38*deviation, float64(most-mode), 1<<16)
+	}
+	weights := make([]float64, 1, int(min(expected, 1<<17)))
 	weights[0] = 1
 	walk := func(steps int, factor func(step int) float64) error {
 		for step, weight := 0, 1.0; step < steps; step++ {
