@@ -162,15 +162,17 @@ func (b band) power(ctx context.Context, n int, floor float64) (band, error) {
 	return result, err
 }
 
+// productSeconds estimates times, given how wide the rows of both factors are.
+func productSeconds(rows, size, left, right int) float64 {
+	return float64(rows) * float64(min(left+blockRows, size)) * (4e-11*float64(min(right+blockRows, size)) + 1e-8)
+}
+
 // powerSeconds estimates power, given the width of a row after so many steps.
 func powerSeconds(size, n int, width func(n int) int) float64 {
 	seconds := 0.0
 	for ; n > 1; n /= 2 {
-		wide := float64(min(width(n/2)+blockRows, size))
-		seconds += float64(size) * wide * (wide*4e-11 + 1e-8)
-		if n%2 == 1 {
-			seconds += float64(size) * wide * (float64(min(width(1)+blockRows, size))*4e-11 + 1e-8)
-		}
+		half := width(n / 2)
+		seconds += productSeconds(size, size, half, half) + float64(n%2)*productSeconds(size, size, half, width(1))
 	}
 	return seconds
 }

@@ -29,7 +29,7 @@ func (s *stream) leakyBucket(ctx context.Context, g goal) (engine.PolicerAnswer,
 	}
 	answer, err := l.byChain(ctx)
 	if g.method == engine.Auto && engine.CodeOf(err) == engine.CodeTooLarge {
-		answer, err = l.byBound("delay_quantile", l.late), nil
+		answer, err = l.byBound("tail_bound", l.bound()), nil
 		answer.SafeBucket, answer.Interval = answer.Bucket, &engine.Interval{Upper: answer.DiscardProbability}
 		answer.Method = answer.Method.Assuming("The exact chain is too large at this load and margin. This bucket is safe, and a smaller one may do.")
 	}
@@ -60,46 +60,6 @@ func (l leaky) gain() float64 {
 	return float(new(big.Rat).Sub(big.NewRat(int64(l.period), 1), l.interval))
 }
 
-// allowed is M d - T: cells that are no later than this conform among themselves.
-func (l leaky) allowed(bucket int) float64 {
-	return engine.Snap(float64(bucket-1)*float64(l.period) + l.gain())
-}
-
-// late bounds the discards by the share of cells that are later than allowed.
-func (l leaky) late(bucket int) float64 { return l.law.tail(l.allowed(bucket)) }
-
-// benes adds up the ways to a discard, as Roberts and Guillemin do in section
-// 4.4: for some n >= M, the cell n earlier was later by more than
-// (M - 1) T + n (d - T). Each is bounded by the tail of that cell's delay. Without
-// a margin the sum has no end, and its first term, a bound too, stands for it.
-func (l leaky) benes(bucket int) float64 {
-	gain, start := l.gain(), l.allowed(bucket)
-	if gain < 1e-12 {
-		return l.late(bucket)
-	}
-	// below counts the terms whose threshold is under k.
-	below := func(k float64) float64 { return max(math.Ceil(engine.Snap((k-start)/gain)), 0) }
-	sum, end := 0.0, float64(len(l.law.tails))
-	for k := math.Floor(start); k < end; k++ {
-		sum += (below(k+1) - below(k)) * l.law.tail(k)
-	}
-	if l.walk != nil {
-		// Past the table the tail at y is at most this geometric curve.
-		y := start + below(end)*gain
-		sum += l.law.tail(end-1) * math.Exp(-l.law.decay*(y-end)) / -math.Expm1(-l.law.decay*gain)
-	}
-	return min(sum, 1)
-}
-
-func (l leaky) leastBy(bound func(bucket int) float64) int {
-	return 1 + leastWhole(func(i int) bool { return l.meets(bound(i + 1)) })
-}
-
-func (l leaky) byBound(name string, bound func(bucket int) float64) engine.PolicerAnswer {
-	bucket := l.leastBy(bound)
-	return l.answer(bucket, bound(bucket), engine.Method{Name: name, Kind: engine.KindUpperBound, Assumptions: l.stream.method.Assumptions})
-}
-
 // byChain solves the exact chain. If T needs too fine a lattice, it solves those
 // of the nearest ratios of smaller whole numbers on both sides.
 func (l leaky) byChain(ctx context.Context) (engine.PolicerAnswer, error) {
@@ -107,10 +67,10 @@ func (l leaky) byChain(ctx context.Context) (engine.PolicerAnswer, error) {
 	if float(l.interval) <= float64(l.period-l.steepest) {
 		return l.answer(1, 0, method), nil // no two cells are closer than T
 	}
-	safe := l.leastBy(l.late)
+	safe := l.leastBy(l.bound())
 	guess := safe - 1
 	if l.walk != nil {
-		guess = min(guess, whole(1-math.Log(l.target)/(l.walk.burstDecay(l.gain())*float(l.interval))))
+		guess = min(guess, whole(1-math.Log(l.target)/(l.walk.fallDecay(l.gain(), l.walk.decay)*float(l.interval))))
 	}
 	usual := l.solver(l.target / 100)
 	lower, upper, ok := l.lattices(usual, max(guess, 1))

@@ -81,8 +81,8 @@ func TestTinyMarginIsBracketed(t *testing.T) {
 
 func TestTooLargeAChainGivesABound(t *testing.T) {
 	m, q := &jitter.Bus{Period: 15, Load: 0.99999}, query(1e-9, 0.01)
-	if got := police(t, m, q); got.Method.Kind != engine.KindUpperBound || got.DiscardProbability > 1e-9 || got.SafeBucket != got.Bucket {
-		t.Errorf("got %+v", got)
+	if got := police(t, m, q); got.Method.Kind != engine.KindUpperBound || got.DiscardProbability > 1e-9 || got.SafeBucket != got.Bucket || got.Bucket > 3000 {
+		t.Errorf("got %+v, %+v", got, got.LeakyBucketSettings)
 	}
 	q.Method = engine.Exact
 	_, err := m.Police(t.Context(), q)

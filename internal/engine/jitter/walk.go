@@ -41,13 +41,16 @@ func (w *walk) forgets(law *delays, n int, depth float64) bool {
 	return math.Ln2+law.logGenerating(s)+float64(n)*w.cumulant(s) < -depth
 }
 
-// burstDecay returns about how fast discards fall with a bucket's tolerance,
-// for each slot of it, where the bucket gains so many slots on each cell. To
-// fill it, the delay must be high, which costs decay, and then fall fast.
-func (w *walk) burstDecay(gain float64) float64 {
-	s, ok := numeric.Root(func(s float64) float64 { return w.cumulant(-s) - (s+w.decay)*gain }, 0, 50)
-	if !ok {
-		s = 50
+// fallDecay returns a rate r such that, by Lundberg's inequality, the walk ever
+// falls by y more than gain a cell with probability exp(-r y) at most; r is 0 if
+// it falls that fast on average. With height above 0, each slot of the fall also
+// costs a factor exp(-height), the chance of having been one slot higher.
+func (w *walk) fallDecay(gain, height float64) float64 {
+	const least, most = 1e-9, 50
+	excess := func(s float64) float64 { return w.cumulant(-s) - (s+height)*gain }
+	if excess(most) <= 0 {
+		return most + height
 	}
-	return s + w.decay
+	s, _ := numeric.Root(excess, least, most)
+	return s + height
 }

@@ -1,0 +1,72 @@
+package jitter
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"testing"
+
+	"queued/internal/engine/enginetest"
+)
+
+func streamOf(t *testing.T, m model) *stream {
+	t.Helper()
+	s, err := m.stream(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+// Which way is taken depends on estimated costs, so each is forced here.
+func TestEveryWayToAnOrderAgrees(t *testing.T) {
+	for _, m := range []model{&FIFO{Period: 9, Load: 0.88}, &Bus{Period: 4, Load: 0.85}} {
+		s := streamOf(t, m)
+		plan := s.planRun([]int{11, 14}, s.depth(1))
+		var laws [3]map[int]deviation
+		for way := range laws {
+			plan.base, plan.products, laws[way] = 11*min(way, 1), way == 2, map[int]deviation{}
+			if err := s.solveRun(t.Context(), plan, laws[way]); err != nil {
+				t.Fatal(err)
+			}
+			for k := -25; k < 60; k += 5 {
+				enginetest.Close(t, fmt.Sprint("way ", way, " at ", k), laws[way][14].mass(k), laws[0][14].mass(k), 1e-9)
+			}
+		}
+	}
+}
+
+func TestBucketSolversAgreeAndKeepToTheBound(t *testing.T) {
+	for _, m := range []model{&FIFO{Period: 2, Load: 0.85}, &FIFO{Period: 12, Load: 0.92}, &Bus{Period: 6, Load: 0.85}} {
+		s := streamOf(t, m)
+		l := leaky{stream: s, interval: big.NewRat(int64(4*s.period), 5)}
+		g := &gcra{stream: s, depth: 45, tolerance: 1e-9}
+		var err error
+		if g.chain, err = g.cut(t.Context(), g.states(g.depth), math.Exp(-g.depth)); err != nil {
+			t.Fatal(err)
+		}
+		interval, _ := neighbours(l.interval, 5)
+		for _, bucket := range []int{1, 4} {
+			direct, err := g.eliminate(t.Context(), newSweeper(g, interval, bucket))
+			iterated, settled, _ := g.iterate(t.Context(), newSweeper(g, interval, bucket))
+			enginetest.Close(t, "iterated", iterated, direct, 1e-8)
+			if bound := l.bound()(bucket); err != nil || !settled || bound < direct {
+				t.Errorf("%+v, bucket %d: %g with the bound %g; settled %v, %v", m, bucket, direct, bound, settled, err)
+			}
+		}
+	}
+}
+
+func TestNeighboursAreTheClosest(t *testing.T) {
+	const limit = 12
+	for num := int64(1); num < 300; num += 7 {
+		wantLower, wantUpper := 0.0, math.Inf(1)
+		for den := int64(1); den <= limit; den++ {
+			wantLower = max(wantLower, float64(num*den/45)/float64(den))
+			wantUpper = min(wantUpper, float64((num*den+44)/45)/float64(den))
+		}
+		lower, upper := neighbours(big.NewRat(num, 45), limit)
+		enginetest.Close(t, "lower", float64(lower.num)/float64(lower.den), wantLower, 0)
+		enginetest.Close(t, "upper", float64(upper.num)/float64(upper.den), wantUpper, 0)
+	}
+}
