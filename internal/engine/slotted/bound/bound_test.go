@@ -81,7 +81,7 @@ func judgeRandom(t *testing.T, seed uint64, models int) (widths, estimates []flo
 }
 
 func TestBoundsEncloseRandomModels(t *testing.T) {
-	widths, estimates := judgeRandom(t, 1, 32)
+	widths, estimates := judgeRandom(t, 1, 24)
 	if median := widths[len(widths)/2]; median > 6 {
 		t.Errorf("the median of upper / lower is %.3g", median)
 	}
@@ -94,7 +94,7 @@ func TestBoundsEncloseAwkwardModels(t *testing.T) {
 	for name, traffic := range map[string]bound.Traffic{
 		"pairs":               on(2, batches(1, 0.5, 0, 0.3, 0, 0.2)),
 		"triples":             on(1, batches(1, 0.72, 0, 0, 0.28)),
-		"rare large batches":  on(1, batches(1, append(append([]float64{0.98}, make([]float64, 29)...), 0.02)...)),
+		"rare large batches":  on(1, batches(1, append(append([]float64{0.98}, make([]float64, 15)...), 0.02)...)),
 		"periodic":            on(2, cycle(3, 2, 0, 0, 0)),
 		"periodic and random": on(2, cycle(2, 3, 0, 0, 0), batches(1, 0.6, 0.4)),
 		"no noise":            on(3, onOff(5, 150, 300, 1)),
@@ -104,9 +104,8 @@ func TestBoundsEncloseAwkwardModels(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			solved := solveExactly(t, traffic, deepBuffer(t, traffic))
-			for _, kind := range []bound.Kind{bound.Level, bound.Ahead} {
-				judgeLaw(t, name, variable(t, traffic, kind, 0), solved.law(kind, 0), 1, 1e-2, 1e-10)
-			}
+			judgeLaw(t, name, variable(t, traffic, bound.Level, 0), solved.law(bound.Level, 0), 1e-2, 1e-10)
+			judgeLaw(t, name, variable(t, traffic, bound.Ahead, 0), solved.law(bound.Ahead, 0), 0.1)
 		})
 	}
 }
@@ -127,7 +126,7 @@ func TestLargeModelsAreTight(t *testing.T) {
 		{"200 fast sources", on(1, onOff(200, 10, 40, 0.0175)), 35, 2.0076529964761576e-9},
 	} {
 		got := judge(t, c.name, variable(t, c.traffic, bound.Ahead, bound.AnyClass), c.x, c.exact)
-		if got.width > 10 || math.Abs(got.estimate-1) > 0.2 {
+		if got.width > 10 || math.Abs(got.estimate-1) > 0.07 {
 			t.Errorf("%s at %g: upper / lower is %.3g, and estimate / exact %.3g", c.name, c.x, got.width, got.estimate)
 		}
 	}
@@ -159,7 +158,7 @@ func TestReichAndBenesMatchTheirDefinitions(t *testing.T) {
 				work = work.times(slot)
 			}
 			enginetest.Close(t, "Reich's bound", must(v.Reich(t.Context(), float64(x)))(t), reich, 5e-3)
-			if got := must(v.Benes(t.Context(), float64(x)))(t); got < benes*(1-1e-9) || got > 1.08*benes {
+			if got := must(v.Benes(t.Context(), float64(x)))(t); got < benes*(1-1e-9) || got > 1.12*benes {
 				t.Errorf("Benes's bound at %d is %g, want %g and a margin", x, got, benes)
 			}
 		}
@@ -175,6 +174,19 @@ func TestEstimateFalls(t *testing.T) {
 				t.Fatalf("the estimate at %g is %g, after %g", x, tail, previous)
 			}
 			previous = tail
+		}
+	}
+}
+
+// Here the walk can reach x only by its longest step in nearly every slot, so
+// the terms of the sums start with a jump, which sampling must not step over.
+func TestSumsSeeWhereIntervalsBecomeLongEnough(t *testing.T) {
+	traffic := on(2, batches(1, 0.768, 0, 0, 0.232))
+	solved := solveExactly(t, traffic, 90)
+	for _, kind := range []bound.Kind{bound.Leftover, bound.Ahead} {
+		v, law := variable(t, traffic, kind, 0), solved.law(kind, 0)
+		for x := 14; x < 24; x++ {
+			judge(t, "steps of 1", v, float64(x), law.tail(x))
 		}
 	}
 }

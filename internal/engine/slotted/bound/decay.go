@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"queued/internal/engine/numeric"
+	"queued/internal/engine/numeric/matrix"
 )
 
 // DecayRate returns the rate at which the level's tail falls far out, for each
@@ -23,7 +24,11 @@ func (q *Queue) decayRate(ctx context.Context) (float64, error) {
 	if !q.stable() {
 		return 0, q.overloaded()
 	}
-	if q.neverQueues() {
+	sustained := 0.0
+	for _, s := range q.sources {
+		sustained += s.count * s.given.PeakRate() * s.longest
+	}
+	if sustained <= q.servers {
 		return math.Inf(1), nil
 	}
 	spare := func(tilt float64) (float64, error) {
@@ -60,12 +65,13 @@ type mode struct {
 func (q *Queue) mode(ctx context.Context, tilt float64) (mode, error) {
 	m := mode{tilt: tilt, fall: tilt * q.servers}
 	for _, s := range q.sources {
-		p, err := s.perron(ctx, tilt)
+		p, err := s.given.Perron(ctx, math.Log1p(real(s.mark(complex(tilt, 0)).less1)))
 		if err != nil {
 			return m, err
 		}
-		m.fall -= s.count * p.log
-		m.left, m.right = append(m.left, p.left), append(m.right, p.right)
+		m.fall -= s.count * p.Log
+		matrix.Scale(1/matrix.Sum(p.Left), p.Left)
+		m.left, m.right = append(m.left, p.Left), append(m.right, p.Right)
 	}
 	return m, nil
 }
@@ -90,7 +96,7 @@ func (q *Queue) cover(m mode, from start) float64 {
 // decay holds the modes that the bounds use.
 type decay struct {
 	rate float64
-	// edge is at the decay rate or, if there is none, at a steep tilt.
+	// edge is at the decay rate or, if that is too steep, as near it as is safe.
 	edge mode
 	// inner is at a smaller tilt, where long intervals fade.
 	inner mode
@@ -103,7 +109,7 @@ func (q *Queue) modes(ctx context.Context) (decay, error) {
 		if d.rate, err = q.decayRate(ctx); err != nil {
 			return d, err
 		}
-		if d.edge, err = q.mode(ctx, min(d.rate, q.packetTilt()/8)); err != nil {
+		if d.edge, err = q.mode(ctx, min(d.rate, q.packetTilt()/8, q.steepest)); err != nil {
 			return d, err
 		}
 		// A steep tilt can take an eigenvector out of range; a gentler one serves as well.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/cmplx"
+	"slices"
 
 	"queued/internal/engine/numeric/matrix"
 	"queued/internal/engine/slotted/arrival"
@@ -12,6 +13,7 @@ import (
 // A source is one D-BMAP of a class, with what its transforms need. Matrices
 // are flat, by rows. The variable s of its polynomials marks packets.
 type source struct {
+	given  arrival.Source // without the phases that it is never in
 	class  int
 	count  float64
 	phases int
@@ -44,6 +46,9 @@ func newSource(ctx context.Context, class arrival.Class, service []float64) (*so
 	s := &source{count: float64(class.Count), phases: n, law: law, batches: newPolynomial(terms), change: make([]float64, n*n)}
 	s.excess = s.batches.excess()
 	terms = s.batches.terms
+	for _, term := range terms {
+		s.given.Batches = append(s.given.Batches, slices.Collect(slices.Chunk(term, n)))
+	}
 	sums, tagged, pairs := zeros(len(terms), n), zeros(len(terms), n), zeros(len(terms), n*n)
 	rates := make([]float64, n)
 	for k, term := range terms {

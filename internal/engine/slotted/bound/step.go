@@ -27,18 +27,16 @@ func newStep(s *source) step {
 
 // set makes the step D(s).
 func (d *step) set(s mark) {
-	if cmplx.Abs(s.less1)*d.busiest >= nearLimit || !d.setNear(s) {
-		d.near, d.scale = false, d.batches.at(s.value, d.entries)
+	if d.near = cmplx.Abs(s.less1)*d.busiest < nearLimit; d.near {
+		d.scale = d.excess.at(s.value, d.entries)
+		for i, change := range d.change {
+			d.entries[i] = d.entries[i]*s.less1 + complex(change, 0)
+		}
+		d.near = d.scale == 0 // unless rare large batches take over
 	}
-}
-
-// setNear makes the step D(s) - I, and reports whether that is of modest size.
-func (d *step) setNear(s mark) bool {
-	d.near, d.scale = true, d.excess.at(s.value, d.entries)
-	for i, change := range d.change {
-		d.entries[i] = d.entries[i]*s.less1 + complex(change, 0)
+	if !d.near {
+		d.scale = d.batches.at(s.value, d.entries)
 	}
-	return d.scale == 0 && largest(d.entries) < 16
 }
 
 // damp turns D(s), for a real s, into a bound on the size of each entry of
