@@ -9,9 +9,8 @@ import (
 
 // Blocks builds the matrices D_k of the process, for k from 0 to MaxBatch:
 // entry (i, j) is the probability that a slot which starts in phase i brings k
-// units and ends in phase j. Steps to phases that were cut are left out, and
-// each row is scaled to make up for them. Those below MinBatch are one shared
-// matrix of zeros.
+// units and ends in phase j. A step to a phase that was cut keeps the phase
+// instead. The blocks below MinBatch are one shared matrix of zeros.
 func (p *Process) Blocks(ctx context.Context) ([]matrix.Matrix, error) {
 	band, err := p.Band(ctx)
 	if err != nil {
@@ -57,13 +56,29 @@ func (p *Process) Band(ctx context.Context) (matrix.Matrix, error) {
 				p.scatter(row[to:], weight, batch)
 			}
 		}
-		if sum := matrix.Sum(row); sum > 0 {
-			matrix.Scale(1/sum, row)
-		} else {
-			p.scatter(row[from:], 1, nothing())
-		}
+		p.complete(row, from)
 	}
 	return band, nil
+}
+
+// complete makes a row of the band sum to 1. In a rare phase, what is missing
+// went to phases that were cut. It stays in the phase instead, which leaves the
+// stationary law of reversible sources as it was. Elsewhere it is only rounding.
+func (p *Process) complete(row []float64, phase int) {
+	sum, staying := matrix.Sum(row), 0.0
+	for at := phase; at < len(row); at += p.Phases() {
+		staying += row[at]
+	}
+	switch {
+	case sum == 0:
+		p.scatter(row[phase:], 1, nothing())
+	case sum < 1 && staying > 0 && p.Stationary[phase] < 1e17*p.cut:
+		for at := phase; at < len(row); at += p.Phases() {
+			row[at] += row[at] / staying * (1 - sum)
+		}
+	default:
+		matrix.Scale(1/sum, row)
+	}
 }
 
 // scatter adds a weighted batch law to one entry of every block in a row of the band.

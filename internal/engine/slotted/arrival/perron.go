@@ -98,7 +98,7 @@ func perronRoot(ctx context.Context, a matrix.Matrix, sums []float64, tracked bo
 	scaled := a
 	for range rounds {
 		upper := slices.Max(sums)
-		if upper-slices.Min(sums) <= 1e-14*math.Abs(upper) {
+		if upper-slices.Min(sums) <= 2e-15*math.Sqrt(float64(a.Rows+20))*math.Abs(upper) {
 			break
 		}
 		for i, sum := range sums {

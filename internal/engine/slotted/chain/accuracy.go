@@ -19,12 +19,15 @@ const (
 	usefulError   = 1e-2
 	// leastError covers rounding where the queue is always empty.
 	leastError = 1e-12
-	// magnification is how much an error in a rate of decay grows on the way
-	// down to accurateDownTo, which is 35 powers of e, with a margin.
-	magnification = 100
 	// farError covers the reduced models: their defect, the fall within one, and their number.
 	farError = 2e-9
 )
+
+// magnification is how much an error in a rate of decay grows on the way from
+// a probability down to accurateDownTo: the powers of e between them, times 3 for a margin.
+func magnification(probability float64) float64 {
+	return 3 * (1 + max(math.Log(probability/accurateDownTo), 0))
+}
 
 // modelError is the relative error that no method can avoid: from the phases
 // and batches that were cut, and from the rounding of the load.
@@ -32,7 +35,7 @@ func modelError(ctx context.Context, process *arrival.Process, w *walk, cut floa
 	// A visit to what was cut leaves its mark until the spare service has worked it off.
 	lasting := 1 + float64(w.steps.up)/w.drift
 	cutting := (process.CutMass + cut*1e-3) * lasting / accurateDownTo
-	rounding := magnification * 4e-16 * float64(process.MaxBatch) / (w.drift * float64(w.unit))
+	rounding := magnification(1) * 4e-16 * float64(process.MaxBatch) / (w.drift * float64(w.unit))
 
 	// Cutting leaves the law of reversible phases as it was. Others are checked.
 	manyStates := func(class arrival.Class) bool { return class.Count > 0 && class.Source.Phases() > 2 }
@@ -60,7 +63,7 @@ func modelError(ctx context.Context, process *arrival.Process, w *walk, cut floa
 //
 //	m = m A(1) + law A'(1) + idle
 //
-// in each phase. It returns the largest miss, relative to the terms of its phase.
+// in each phase. It returns the largest magnified miss, relative to the terms of its phase.
 // The chance of keeping the phase is left out of both sides, so that the
 // terms are small where the phase is slow, and the check is as sharp there.
 func imbalance(w *walk, a *ascent, mean []float64) float64 {
@@ -83,13 +86,14 @@ func imbalance(w *walk, a *ascent, mean []float64) float64 {
 	}
 	worst := 0.0
 	for j := range miss {
-		worst = max(worst, math.Abs(miss[j])/(size[j]+accurateDownTo))
+		worst = max(worst, magnification(w.law[j])*math.Abs(miss[j])/(size[j]+accurateDownTo))
 	}
 	return worst
 }
 
-// Method names the algorithm, and gives the relative error of the solution. If
-// that is more than an exact answer may have, the kind is an approximation.
+// Method names the algorithm, and gives the relative error of the solution: the
+// errors of a vector's entries, added up, over the sum of the entries. If that
+// is more than an exact answer may have, the kind is an approximation.
 func (s *Solution) Method() engine.Method {
 	if s.relativeError > promisedError {
 		return engine.Method{Name: s.name, Kind: engine.KindApproximation}.Assuming(fmt.Sprintf(

@@ -28,8 +28,10 @@ func newArnoldi(r *resolvent, window []float64) *arnoldi {
 		plain: make([]float64, size), shares: make([]float64, limit), scratch: make([]float64, 2*r.phases()),
 	}
 	r.average(a.scale, window, a.scratch)
+	// An entry far below its share of the stationary law matters neither now nor later.
+	negligible := min(1e-2*matrix.Sum(window[size-r.phases():]), 1e-12)
 	for i := range window {
-		a.scale[i] += 1e-290
+		a.scale[i] += negligible*r.law[i%r.phases()] + 1e-290
 		a.basis[i] = window[i] / a.scale[i]
 	}
 	length := math.Sqrt(matrix.Dot(a.basis, a.basis))

@@ -25,6 +25,8 @@ type ascent struct {
 	law, empty []float64
 	// idle is the mean service that goes unused in a slot, by the phase that the slot ends in.
 	idle []float64
+	// mismatch is the relative error that balance found.
+	mismatch float64
 }
 
 func newAscent(ctx context.Context, w *walk, g descent) (*ascent, error) {
@@ -60,7 +62,24 @@ func newAscent(ctx context.Context, w *walk, g descent) (*ascent, error) {
 			a.idle[phase] *= scale
 		}
 	}
+	a.balance()
 	return a, nil
+}
+
+// balance scales what enters each phase so that law = empty + law R(1) holds
+// to the last digit. Then walking and the resolvent follow the same recursion,
+// also in the rare phases next to the cut.
+func (a *ascent) balance() {
+	for j, queued := range a.weighted(a.law, func(float64) float64 { return 1 }) {
+		total := a.empty[j] + queued
+		a.mismatch = max(a.mismatch, magnification(a.law[j])*math.Abs(total-a.law[j])/max(a.law[j], accurateDownTo))
+		if total < 1e-6*a.law[j] {
+			a.empty[j] = a.law[j] - queued // the cut has left no way into this phase
+			continue
+		}
+		a.empty[j] *= a.law[j] / total
+		matrix.Scale(a.law[j]/total, a.stay.Row(j))
+	}
 }
 
 // transpose sets dst to the transpose of a square matrix, in strips that stay in the cache.

@@ -27,6 +27,8 @@ type coarse struct {
 	// climbs and falls hold the powers 2^k, of which the first doublings are in use.
 	climbs, falls []matrix.Matrix
 	doublings     int
+	// complete says that the doublings ended because nothing was left to sum.
+	complete bool
 	// overshoot holds the sums of G_j, G_(j+1), ..., over the mean jump down.
 	overshoot descent
 	whole     bool
@@ -49,7 +51,7 @@ func (c *coarse) span() float64 { return math.Ldexp(1, c.doublings) }
 
 // renew builds the correction about a ladder and its descent, with at most limit doublings.
 func (c *coarse) renew(ctx context.Context, ladder band, stay *matrix.LU, g descent, whole bool, limit int) error {
-	c.whole = whole
+	c.whole, c.complete = whole, false
 	c.renewClimb(ladder, stay)
 	if err := c.renewFall(ctx, g); err != nil {
 		return err
@@ -57,6 +59,7 @@ func (c *coarse) renew(ctx context.Context, ladder band, stay *matrix.LU, g desc
 	for c.doublings = 0; c.doublings < min(limit, mostDoublings); c.doublings++ {
 		k := c.doublings
 		if size := c.size(c.climbs[k], c.falls[k]); !(size > 0.01 && size < 1e3) {
+			c.complete = true
 			break
 		}
 		if n := ladder.phases(); k+1 == len(c.climbs) {

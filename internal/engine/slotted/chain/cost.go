@@ -10,7 +10,7 @@ import (
 
 const (
 	// The limits of one solve: about ten seconds, and memory that lets several run at once.
-	mostFlops = 6e11
+	mostFlops = 1e12
 	mostBytes = 600e6
 	// mostTableEntries bounds the levels that are walked where no reduced model will do.
 	mostTableEntries = 8e6
@@ -19,7 +19,7 @@ const (
 	// usualCut is the probability below which phases and batches may be cut.
 	usualCut = 1e-26
 	// usualRounds is about how many rounds the iteration and the doubling take.
-	usualRounds = 25
+	usualRounds = 20
 )
 
 // Cost is what Solve, and the tails of its solution, would take.
@@ -43,11 +43,14 @@ func Estimate(classes []arrival.Class, servers int) Cost {
 	cost := estimateAt(classes, servers, usualCut)
 	for _, cut := range []float64{1e-40, 1e-70, 1e-140, 1e-280} {
 		needed := arrival.Measure(classes, cost.cut*1e12).MaxBatch <= servers
-		if cost.Flops > 100*slightFlops || !needed && cost.Flops > slightFlops {
+		tooDear := func(c Cost) bool {
+			return c.Flops > 100*slightFlops || c.Bytes > mostBytes/10 || !needed && c.Flops > slightFlops
+		}
+		if tooDear(cost) {
 			break
 		}
 		deeper := estimateAt(classes, servers, cut)
-		if deeper.Flops > 100*slightFlops || !needed && deeper.Flops > slightFlops {
+		if tooDear(deeper) {
 			break
 		}
 		cost = deeper
@@ -60,10 +63,11 @@ func estimateAt(classes []arrival.Class, servers int, cut float64) Cost {
 	phases := min(c.Phases, 1e30)
 	s := shape{phases: phases, down: max(float64(servers)-float64(c.MinBatch), 1), up: float64(c.MaxBatch) - float64(servers)}
 	blocks := float64(c.MaxBatch-c.MinBatch) + 1
-	c.Flops, c.Bytes = min(c.BuildFlops, 1e200), 8*phases*phases*(3*blocks+8)
+	c.Flops, c.Bytes = min(c.BuildFlops, 1e200), 8*phases*phases*(blocks+4)
 	if s.up <= 0 {
 		return c
 	}
+	c.Bytes *= 3 // the steps, the ladder, and the parts of both that are kept
 
 	flops, bytes := usualRounds*s.roundFlops(), s.iterationBytes()
 	// The eigenvectors lose the digits of phases that are much rarer than the usual cut.
@@ -114,7 +118,7 @@ func (s shape) iterationBytes() float64 {
 }
 
 // tailFlops is the cost of the first table and of a few reduced models, which memory holds back.
-func (s shape) tailFlops() float64 { return 8 * s.phases * s.phases * s.up * (3*s.up + 200) }
+func (s shape) tailFlops() float64 { return 12 * s.phases * s.phases * s.up * (8*s.up + 200) }
 
 // doublingCost is the cost of double, with so many ways of crossing.
 func doublingCost(up, down float64) (flops, bytes float64) {

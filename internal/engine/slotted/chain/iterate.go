@@ -12,8 +12,9 @@ import (
 var errStalled = errors.New("the method did not converge")
 
 const (
-	// nearlyWhole is the missing mass below which a descent is scaled to mass 1.
-	nearlyWhole = 1e-2
+	// nearlyWhole is the missing mass, over the chance of a change of phase,
+	// below which a descent is scaled to mass 1.
+	nearlyWhole = 1e-3
 	// nearlyRight is the relative change below which the problem is taken as linear.
 	nearlyRight = 3e-2
 	// settled is the relative change at which the iteration ends.
@@ -26,15 +27,16 @@ const (
 // method safely can; once near, it keeps G stochastic, stops renewing the
 // correction, and mixes its rounds by Anderson's method.
 type iteration struct {
-	walk         *walk
-	ladder       band
-	now, next    descent
-	change       descent
-	stay         matrix.LU // of I - U_0
-	coarse       *coarse
-	weights      []float64
-	mass, before []float64
-	whole        bool
+	walk      *walk
+	ladder    band
+	now, next descent
+	change    descent
+	stay      matrix.LU // of I - U_0
+	coarse    *coarse
+	weights   []float64
+	// leaving is the chance that a descent from each phase ends in another.
+	leaving, mass []float64
+	whole         bool
 }
 
 // iterate returns the descent, and its last relative change.
@@ -42,11 +44,12 @@ func iterate(ctx context.Context, w *walk, rounds int) (descent, float64, error)
 	phases := w.steps.phases()
 	it := iteration{
 		walk: w, ladder: w.steps.clone(), now: newDescent(w), next: newDescent(w), change: newDescent(w),
-		coarse: newCoarse(w), mass: make([]float64, phases), before: make([]float64, phases), whole: phases == 1,
+		coarse: newCoarse(w), mass: make([]float64, phases), leaving: make([]float64, phases), whole: phases == 1,
 	}
 	it.weights = make([]float64, len(it.now.Data))
 	var mixer *anderson
 	best, bestRound := math.Inf(1), 0
+	frozenSize, frozenRound, renewals := 0.0, 0, 0
 	for round := range rounds {
 		if err := it.advance(ctx, round, mixer == nil); err != nil {
 			return descent{}, 0, err
@@ -71,9 +74,12 @@ func iterate(ctx context.Context, w *walk, rounds int) (descent, float64, error)
 
 		switch {
 		case mixer == nil && it.whole && (size < nearlyRight || round > bestRound+8):
-			mixer = newAnderson(len(it.weights))
+			mixer, frozenSize, frozenRound = newAnderson(len(it.weights)), size, round
 		case mixer != nil && size > max(nearlyRight, 30*best):
 			mixer, best = nil, math.Inf(1)
+		case mixer != nil && phases > 1 && round == frozenRound+4 && size > max(frozenSize/10, 1e-6) && renewals < 4:
+			mixer = nil // the correction was frozen too soon
+			renewals++
 		}
 		if mixer != nil {
 			mixer.mix(it.next.Data, it.change.Data, it.weights)
@@ -139,11 +145,11 @@ func (it *iteration) accept() {
 	for i, entry := range it.now.Data {
 		it.now.Data[i] = max(entry, 0)
 	}
-	if !it.whole {
+	if !it.whole && it.coarse.complete {
 		it.now.masses(it.mass)
 		it.whole = true
-		for _, mass := range it.mass {
-			it.whole = it.whole && mass > 1-nearlyWhole
+		for i, mass := range it.mass {
+			it.whole = it.whole && 1-mass < nearlyWhole*(it.leaving[i]+1/it.coarse.span())+1e-15
 		}
 	}
 	if it.whole {
@@ -156,7 +162,7 @@ func (it *iteration) accept() {
 // that enters its column's. Rare phases and slow changes then count in full.
 func (it *iteration) weigh() {
 	phases, law := it.next.Cols, it.walk.law
-	leaving, entering := it.mass, it.before
+	leaving, entering := it.leaving, it.mass
 	clear(leaving)
 	clear(entering)
 	for row := range it.next.Rows {

@@ -13,7 +13,9 @@ type lowLevels struct{ masses, tails matrix.Matrix }
 
 // keepSmallBatches keeps what lowLevels needs of the batches.
 func (s *Solution) keepSmallBatches(batches band) {
-	s.small = batches.blocks(-batches.down, batches.down+min(batches.up, 0)+1).Clone()
+	if s.small = batches.Matrix; batches.up > 0 {
+		s.small = batches.blocks(-batches.down, batches.down+1).Clone()
+	}
 	top := batches.up
 	for isZero(batches.block(top)) {
 		top--

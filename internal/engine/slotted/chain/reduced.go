@@ -14,6 +14,9 @@ const (
 	// A reduced model aims for a defect of goodDefect, and settles for fairDefect.
 	goodDefect = 1e-12
 	fairDefect = 1e-10
+	// earlyShare discounts the defect at the first levels of a model, where it
+	// is mostly the last model's rounding, which soon dies away.
+	earlyShare = 1e-2
 	// mostModes and mostBasisEntries bound the size of a reduced model, and of the basis that makes it.
 	mostModes        = 256
 	mostBasisEntries = 16e6
@@ -88,17 +91,17 @@ func project(ctx context.Context, hessenberg matrix.Matrix, left, gap float64, l
 	change.AddDiagonal(-1)
 	change.Scale(-gap / (1 - gap))
 
-	model, defect := &reduced{length: length, powers: []matrix.Matrix{change}}, math.Abs(left*missed[0])
+	model, defect := &reduced{length: length, powers: []matrix.Matrix{change}}, earlyShare*math.Abs(left*missed[0])
 	if !(defect < fairDefect) {
 		return nil, defect, nil
 	}
-	for range bits.Len(uint(length)) {
+	for k := range bits.Len(uint(length)) {
 		last := model.powers[len(model.powers)-1]
 		sum, size := missed[0], 0.0
 		for i, weight := range missed {
 			sum, size = sum+weight*last.At(i, 0), max(size, math.Abs(last.At(i, 0)))
 		}
-		if defect = max(defect, math.Abs(left*sum)); !(size < 1e3) {
+		if defect = max(defect, min(max(math.Ldexp(8*gap, k), earlyShare), 1)*math.Abs(left*sum)); !(size < 1e3) {
 			return nil, math.Inf(1), nil // a mode that grows is an artefact of the projection
 		}
 		model.powers = append(model.powers, squared(last))

@@ -163,5 +163,5 @@ func attempt(ctx context.Context, w *walk, m method) (*ascent, sums, float64, er
 	if err != nil {
 		return nil, sums{}, 0, err
 	}
-	return a, moments, magnification * (change + imbalance(w, a, moments.plain)), nil
+	return a, moments, magnification(1)*change + a.mismatch + imbalance(w, a, moments.plain), nil
 }

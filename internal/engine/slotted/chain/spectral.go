@@ -75,16 +75,17 @@ func (s spectrum) root(ctx context.Context, k int, above, gap float64) (float64,
 
 // order returns how many of the eigenvectors are needed for the phases with up
 // to busiest sources busy. When sources are slow, vector k of an overloaded
-// phase is confined to the phases next to k, and those far above do not matter.
+// phase is confined to the phases around k, and those far above do not matter.
 func (s spectrum) order(ctx context.Context, busiest int) (int, error) {
-	const margin = 16 // a vector with a variance under 1/4 falls by 1e-20 in so many phases
-	for k := max(busiest, 1); k+margin < s.count; k += max(margin, k/8) {
+	const margin = 24
+	for k := busiest + margin; k < s.count; k += max(margin, k/16) {
 		t, err := s.root(ctx, k, 0, -float64(k)*s.source.Pair(0).Logs[1])
 		if err != nil {
 			return 0, err
 		}
-		if mean, variance := s.source.Pair(t).Spread(s.count, k); variance < 0.25 && math.Abs(mean-float64(k)) < 1 {
-			return k + margin + 1, nil
+		mean, variance := s.source.Pair(t).Spread(s.count, k)
+		if spread := math.Sqrt(variance); min(mean, float64(k))-5*spread-margin > float64(busiest) && mean-float64(k) < spread+1 {
+			return k + 1, nil
 		}
 	}
 	return s.count + 1, nil
@@ -149,13 +150,22 @@ func (s spectrum) descent(ctx context.Context, process *arrival.Process) (descen
 	g := descent{matrix.New(phases, phases)}
 	for from := range phases {
 		row := g.Row(from)
+		// No entry off the diagonal is truly negative, so those that are show the size of the rounding.
+		noise := 0.0
 		for to, j := range busy {
-			row[to] = max(transposed.At(j, from), 0) * roots[to] / roots[from]
+			if row[to] = transposed.At(j, from); to != from {
+				noise = max(noise, -2*row[to])
+			}
+		}
+		for to, entry := range row {
+			if row[to] = 0; entry > noise {
+				row[to] = entry * roots[to] / roots[from]
+			}
 		}
 		// The diagonal is the more accurate, so the rest is scaled to fit it.
 		leaving := min(max(-transposed.At(busy[from], from), 0), 1)
-		if row[from] = 0; matrix.Sum(row) > 0 {
-			matrix.Scale(leaving/matrix.Sum(row), row)
+		if sum := matrix.Sum(row); sum > 0 {
+			matrix.Scale(leaving/sum, row)
 		}
 		row[from] = 1 - leaving
 	}
