@@ -3,7 +3,6 @@ package fluid
 import (
 	"context"
 	"math"
-	"slices"
 
 	"queued/internal/engine/numeric/matrix"
 	"queued/internal/engine/parallel"
@@ -14,8 +13,6 @@ const (
 	chunkModes = 192
 	// mixParts is how many parts the cores share. It is fixed, so that sums keep their order.
 	mixParts = 4
-	// mostSteps ends conjugate gradients that do not converge.
-	mostSteps = 300
 )
 
 // half is some of the classes. Its states are the numbers of sources that are
@@ -108,12 +105,12 @@ func newBoundary(ctx context.Context, m *mix) (*boundary, error) {
 	b.setFalls(m.onOffSystem, classes, left, right)
 
 	states := make([]int, 0, modes*len(classes))
-	m.eachRisingState(func(off []int, _ float64) { states = append(states, off...) })
+	m.eachRisingState(func(off []int) { states = append(states, off...) })
 	return b, b.eachChunk(ctx, func(part boundaryPart, first, count int) {
 		space := make([]float64, right.size)
 		for j := first; j < first+count; j++ {
 			off := states[j*len(classes):][:len(classes)]
-			theta := m.modeDecay(off, m.driftWithOff(off))
+			theta := m.modeDecay(off)
 			overlap, dissipation := 1.0, 0.0
 			for i, c := range classes {
 				classOverlap, classDissipation := c.overlap(theta, off[i])
@@ -126,7 +123,8 @@ func newBoundary(ctx context.Context, m *mix) (*boundary, error) {
 			// v' D v is the dissipation over theta, which is a sum of positive terms.
 			scale := math.Sqrt(theta / dissipation)
 			matrix.Scale(scale, b.left.Row(j))
-			m.decays[j], b.overlaps[j] = theta, scale*overlap
+			_, size := m.excess(theta, off)
+			m.decays[j], m.wobbles[j], b.overlaps[j] = theta, 1e-15*size*scale*scale, scale*overlap
 		}
 		b.setNorms(part, first, count)
 	})
@@ -225,35 +223,11 @@ func (b *boundary) solve(ctx context.Context) (amplitudes []float64, doubt float
 	if err := b.project(ctx, residual, b.source); err != nil {
 		return nil, 0, err
 	}
-	return conjugateGradients(residual, func(dst, a []float64) error { return b.apply(ctx, dst, a) })
-}
-
-// conjugateGradients solves A x = residual, for a symmetric A with no eigenvalue
-// below 1, so that the residual bounds the error. It uses up the residual.
-func conjugateGradients(residual []float64, apply func(dst, x []float64) error) (x []float64, doubt float64, err error) {
-	const tolerance, rounding = 1e-13, 2e-13
-	x, image := make([]float64, len(residual)), make([]float64, len(residual))
-	unit := max(slices.Max(residual), -slices.Min(residual))
-	if unit < 1e-300 {
-		return x, 0, nil
+	amplitudes, doubt, err = conjugateGradients(residual, func(dst, a []float64) error { return b.apply(ctx, dst, a) })
+	// A state whose drift is nearly 0 has a mode with a tiny norm and a huge
+	// overlap. A last Jacobi step makes its error as small as its norm.
+	for j := range amplitudes {
+		amplitudes[j] += residual[j] / (1 + b.norms[j]*b.norms[j])
 	}
-	matrix.Scale(1/unit, residual)
-	direction, squared := slices.Clone(residual), matrix.Dot(residual, residual)
-	for step := 0; step < mostSteps && !math.IsNaN(squared); step++ {
-		if err := apply(image, direction); err != nil {
-			return nil, 0, err
-		}
-		stride := squared / matrix.Dot(direction, image)
-		matrix.Axpy(x, stride, direction)
-		matrix.Axpy(residual, -stride, image)
-		previous := squared
-		squared = matrix.Dot(residual, residual)
-		if length := math.Sqrt(matrix.Dot(x, x)); math.Sqrt(squared) <= tolerance*length {
-			matrix.Scale(unit, x)
-			return x, rounding * unit * length, nil
-		}
-		matrix.Scale(squared/previous, direction)
-		matrix.Axpy(direction, 1, residual)
-	}
-	return nil, 0, errInaccurate
+	return amplitudes, doubt, err
 }

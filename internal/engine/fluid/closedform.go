@@ -55,8 +55,7 @@ func (o *onOffSystem) solveClosedForm(ctx context.Context) (exactSolver, error) 
 		if k%1024 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		off := []int{k}
-		f.decays[k] = o.modeDecay(off, o.driftWithOff(off))
+		f.decays[k] = o.modeDecay([]int{k})
 		f.reciprocals[k] = 1 / f.decays[k]
 		if k > 0 {
 			crowding = max(crowding, f.decays[k]/math.Abs(f.decays[k]-f.decays[k-1]))

@@ -71,7 +71,7 @@ func (j *joint) solveGeneral(ctx context.Context) (exactSolver, error) {
 	}
 	up, down := p.rising, len(never)
 	g := &general{
-		relativeError: 1e-10 + j.loadError(),
+		relativeError: 1e-10 + j.loadError()*max(p.speed/j.service, 1),
 		jumps:         p.jumps.View(0, 0, up, up).Clone(), killing: make([]float64, up),
 		starts: p.starts.View(0, 0, p.starts.Rows, up).Clone(), first: ones(up),
 	}

@@ -45,10 +45,10 @@ func newMartingale(ctx context.Context, s *system) (*martingale, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &martingale{decay: theta, logMargin: 1e-10, decayMargin: min(s.loadError()/10, 0.5)}
-	logs := make([][]float64, len(s.groups))
+	m := &martingale{decay: theta, logMargin: 1e-7 + s.loadError(), decayMargin: min(s.loadError()/10, 0.5)}
+	logs, origin := make([][]float64, len(s.groups)), s.origin()
 	for i, g := range s.groups {
-		p, err := g.tilted(ctx, theta)
+		p, err := g.tilted(ctx, theta, origin(g.rates))
 		if err != nil {
 			return nil, err
 		}

@@ -13,20 +13,18 @@ import (
 // first mode is the slowest.
 type mix struct {
 	*onOffSystem
-	decays, weights []float64
-	// doubts[j] scales the part of weights[j] that rounding may have changed.
-	doubts []float64
+	modeSum // as the clock sees it
 	// bandwidths has a row for each mode and a column for each class.
 	bandwidths matrix.Matrix
 }
 
 // eachRisingState visits the states in which the queue grows, by the number of
 // sources of each class that are off. It reuses the slice.
-func (o *onOffSystem) eachRisingState(visit func(off []int, drift float64)) {
+func (o *onOffSystem) eachRisingState(visit func(off []int)) {
 	off := make([]int, len(o.classes))
 	for c := 0; c < len(off); {
-		if drift := o.driftWithOff(off); off[c] <= o.classes[c].count && drift > 0 {
-			visit(off, drift)
+		if off[c] <= o.classes[c].count && o.driftWithOff(off) > 0 {
+			visit(off)
 			c = 0
 		} else {
 			off[c] = 0
@@ -44,7 +42,7 @@ func (o *onOffSystem) mixPlan() plan {
 		return unaffordable()
 	}
 	modes, sources := 0, 0
-	o.eachRisingState(func([]int, float64) { modes++ })
+	o.eachRisingState(func([]int) { modes++ })
 	for _, c := range o.classes {
 		sources += c.count + 100
 	}
@@ -61,8 +59,8 @@ func (o *onOffSystem) mixPlan() plan {
 
 func (o *onOffSystem) solveMix(ctx context.Context, modes int) (exactSolver, error) {
 	m := &mix{
-		onOffSystem: o, decays: make([]float64, modes), weights: make([]float64, modes),
-		doubts: make([]float64, modes), bandwidths: matrix.New(modes, len(o.classes)),
+		onOffSystem: o, bandwidths: matrix.New(modes, len(o.classes)),
+		modeSum: modeSum{make([]float64, modes), make([]float64, modes), make([]float64, modes), make([]float64, modes)},
 	}
 	b, err := newBoundary(ctx, m)
 	if err != nil {
@@ -76,19 +74,23 @@ func (o *onOffSystem) solveMix(ctx context.Context, modes int) (exactSolver, err
 		m.weights[j] = amplitudes[j] * overlap
 		m.doubts[j] = doubt * overlap * min(b.norms[j], 1)
 	}
-	if math.IsNaN(matrix.Sum(m.weights)) || !(m.seenBy(clock()).roundingError() < promisedError/2) {
+	if math.IsNaN(matrix.Sum(m.weights)) || !(m.roundingError() < promisedError/2) {
 		return nil, errInaccurate
 	}
 	return m, nil
 }
 
-func (m *mix) bytes() int { return 8 * len(m.decays) * (5 + len(m.classes)) }
+func (m *mix) bytes() int { return 8 * len(m.decays) * (6 + len(m.classes)) }
 
 // modeSum is a tail that is a sum of exponentials, whose weights may have either sign.
-type modeSum struct{ decays, weights, doubts []float64 }
+type modeSum struct {
+	decays, weights []float64
+	// wobbles are the relative errors of the decays, and doubts the absolute errors of the weights.
+	wobbles, doubts []float64
+}
 
 func (m *mix) seenBy(o observer) modeSum {
-	sum := modeSum{m.decays, slices.Clone(m.weights), slices.Clone(m.doubts)}
+	sum := modeSum{m.decays, slices.Clone(m.weights), m.wobbles, slices.Clone(m.doubts)}
 	for j := range m.decays {
 		factor := o.weight(m.bandwidths.Row(j))
 		sum.weights[j] *= factor
@@ -104,11 +106,11 @@ func (s modeSum) at(x float64) (tail, doubt float64) {
 		if exponent := decay * x; exponent < 750 {
 			decayed := math.Exp(-exponent)
 			tail += s.weights[j] * decayed
-			size += math.Abs(s.weights[j]) * decayed
+			size += math.Abs(s.weights[j]) * decayed * (1e-11 + s.wobbles[j]*(1+exponent))
 			squares += (s.doubts[j] * decayed) * (s.doubts[j] * decayed)
 		}
 	}
-	return max(tail, 0), 1e-11*size + math.Sqrt(squares)
+	return max(tail, 0), size + math.Sqrt(squares)
 }
 
 // roundingError is the worst relative error down to the promised depth.

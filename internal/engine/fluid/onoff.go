@@ -84,28 +84,34 @@ func (c onOffClass) bandwidth(theta float64, off int) float64 {
 	return float64(c.count)*c.low + c.peak*(float64(c.count-off)*upper-float64(off)*lower)
 }
 
-// modeDecay returns the theta of the mode of a state whose drift is above 0.
-func (o *onOffSystem) modeDecay(off []int, drift float64) float64 {
-	// excess is the total bandwidth less the service rate, and rises with theta.
-	// It is measured from the state's own rate or from 0, whichever is nearer.
-	excess := func(theta float64) float64 {
-		fromState, fromZero := drift, -o.room
-		for i, c := range o.classes {
-			upper, lower, deficit := c.shares(theta)
-			on, taken := float64(c.count-off[i]), float64(off[i])*lower
-			fromState -= c.peak * (on*deficit + taken)
-			fromZero += c.peak * (on*upper - taken)
+// excess is the bandwidth of a mode less the service rate, which rises with
+// theta. Each class is measured from its rate in the mode's state or from its
+// lowest, whichever is nearer; size adds up the parts that are then rounded.
+func (o *onOffSystem) excess(theta float64, off []int) (excess, size float64) {
+	var origin exactSum
+	for i, c := range o.classes {
+		upper, lower, deficit := c.shares(theta)
+		on, counted := c.count-off[i], 0
+		if deficit < upper {
+			counted, upper = on, -deficit
 		}
-		if drift < o.room {
-			return fromState
-		}
-		return fromZero
+		origin = origin.add(c.rate(counted))
+		excess += c.peak * (float64(on)*upper - float64(off[i])*lower)
+		size += c.peak * (float64(on)*math.Abs(upper) + float64(off[i])*lower)
 	}
+	return o.drift(origin) + excess, size
+}
+
+// modeDecay returns the theta of the mode of a state in which the queue grows.
+func (o *onOffSystem) modeDecay(off []int) float64 {
 	leaving := 0.0
 	for i, c := range o.classes {
 		leaving += float64(c.count-off[i])*c.toOff + float64(off[i])*c.toOn
 	}
-	return risingRoot(excess, leaving/drift)
+	return risingRoot(func(theta float64) float64 {
+		excess, _ := o.excess(theta, off)
+		return excess
+	}, leaving/o.driftWithOff(off))
 }
 
 // risingRoot finds where a rising function of a positive number passes 0. It

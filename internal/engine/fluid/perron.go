@@ -99,10 +99,20 @@ func (p *perron) left() []float64 {
 	return left
 }
 
-// tilted returns the Perron root of Q + theta R + theta^2 V / 2. Over theta, it
-// is the source's effective bandwidth.
-func (c chain) tilted(ctx context.Context, theta float64) (*perron, error) {
-	growth := c.growth(theta, 0)
+// origin chooses the rate of each source from which its bandwidth is measured:
+// its peak where the service rate is close to the sum of the peaks, which would
+// otherwise cancel, and else its lowest.
+func (s *system) origin() func(rates []float64) float64 {
+	if math.Abs(s.driftWhen(slices.Max)) < 0.01*-s.driftWhen(slices.Min) {
+		return slices.Max
+	}
+	return slices.Min
+}
+
+// tilted returns the Perron root of Q + theta (R - base) + theta^2 V / 2. Over
+// theta, it is the source's effective bandwidth above the base.
+func (c chain) tilted(ctx context.Context, theta, base float64) (*perron, error) {
+	growth := c.growth(theta, base)
 	if slices.Min(growth) == slices.Max(growth) {
 		return &perron{root: growth[0], right: ones(c.states()), sound: true}, nil
 	}
@@ -112,21 +122,21 @@ func (c chain) tilted(ctx context.Context, theta float64) (*perron, error) {
 // decayRate returns the theta at which the effective bandwidths add up to the service rate.
 func (s *system) decayRate(ctx context.Context) (float64, error) {
 	if o, ok := s.onOff(); ok {
-		off := make([]int, len(o.classes))
-		return usableDecay(o.modeDecay(off, o.driftWithOff(off)))
+		return usableDecay(o.modeDecay(make([]int, len(o.classes))))
 	}
 	var failure error
+	origin := s.origin()
 	excess := func(theta float64) float64 {
-		bandwidth := s.constant.value()
+		surplus := s.driftWhen(origin)
 		for _, g := range s.groups {
-			p, err := g.tilted(ctx, theta)
+			p, err := g.tilted(ctx, theta, origin(g.rates))
 			if err != nil {
 				failure = err
 				return 0
 			}
-			bandwidth += float64(g.count) * p.root / theta
+			surplus += float64(g.count) * p.root / theta
 		}
-		return bandwidth - s.service
+		return surplus
 	}
 	theta := risingRoot(excess, s.roughDecay())
 	if failure != nil {

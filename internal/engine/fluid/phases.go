@@ -20,6 +20,9 @@ type phases struct {
 	jumps matrix.Matrix
 	// starts is joint.laws, by the first phase.
 	starts matrix.Matrix
+	// speed is how far the level moves in a unit of the chain's own time, up and
+	// down together. The slack is a small difference of such moves.
+	speed float64
 }
 
 func (j *joint) phases(ctx context.Context) (*phases, error) {
@@ -38,7 +41,9 @@ func (j *joint) phases(ctx context.Context) (*phases, error) {
 			still = append(still, state)
 		}
 	}
-	jumps, laws, err := censor(ctx, j.jumps(), j.laws(), moving, still)
+	laws := j.laws()
+	law := pick(laws.Row(0), moving)
+	jumps, laws, err := censor(ctx, j.jumps(), laws, moving, still)
 	if err != nil {
 		return nil, err
 	}
@@ -57,16 +62,16 @@ func (j *joint) phases(ctx context.Context) (*phases, error) {
 			down++
 		}
 	}
-	p := &phases{rising, matrix.New(rising+falling, rising+falling), matrix.New(laws.Rows, rising+falling)}
+	p := &phases{rising: rising, jumps: matrix.New(rising+falling, rising+falling), starts: matrix.New(laws.Rows, rising+falling)}
 	for i, state := range moving {
 		drift, variance := j.drifts[state], j.variances[state]
 		if len(moving) == 1 {
 			// A lone Brownian state needs a sojourn too; any length will do.
 			jumps.Set(0, 0, drift*drift/variance)
 		}
-		perLevel := 1 / math.Abs(drift)
+		leaving, perLevel := matrix.Sum(jumps.Row(i)), 1/math.Abs(drift)
+		p.speed += law[i] * math.Sqrt(drift*drift+2*leaving*variance)
 		if variance > 0 {
-			leaving := matrix.Sum(jumps.Row(i))
 			climb, drop := wienerHopf(drift, variance, leaving)
 			p.jumps.Set(entry[i], exit[i], climb)
 			perLevel = drop / leaving

@@ -81,7 +81,7 @@ func exactMethod(name string, relativeError float64) engine.Method {
 		return engine.Method{Name: name, Kind: engine.KindExact, RelativeError: relativeError, AccurateDownTo: engine.MatrixDepth}
 	}
 	return engine.Method{Name: name, Kind: engine.KindApproximation}.
-		Assuming("The method is exact, but at these rates (as at a load within 1e-7 of 1) rounding may move small tails by more than one part in a million.")
+		Assuming("The method is exact, but at these rates (as at a load within 2e-7 of 1) rounding may move small tails by more than one part in a million.")
 }
 
 // fromRawMoments makes moments from E X and E X^2.

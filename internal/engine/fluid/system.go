@@ -115,7 +115,7 @@ func (s *system) reversed() *system {
 
 // loadError is what rounding does to a tail of 1e-15 through the slack alone,
 // which is a difference of nearly equal rates at a load near 1.
-func (s *system) loadError() float64 { return 5e-14 * s.service / s.slack() }
+func (s *system) loadError() float64 { return 2e-13 * s.service / s.slack() }
 
 // exactSum is a sum of products in twice the precision of a float64, so that
 // a total rate that is close to the service rate leaves an accurate drift.
