@@ -12,6 +12,10 @@ import (
 // finest is the largest denominator of a leak interval on the lattice.
 const finest = 1e10
 
+// bucketSeconds is the most that one bucket may be expected to cost. A search
+// solves about three roughly, and then one in full.
+const bucketSeconds = engine.MaxSeconds / 4
+
 // leaky sizes the generic cell rate algorithm: a bucket of M cells that leaks
 // one in each interval T. It passes the most cells that can be passed, so its
 // discards fall as M grows and as T shrinks.
@@ -27,7 +31,7 @@ func (s *stream) leakyBucket(ctx context.Context, g goal) (engine.PolicerAnswer,
 	if g.method == engine.BenesUpperBound {
 		return l.byBound(string(engine.BenesUpperBound), l.benes), nil
 	}
-	answer, err := l.byChain(ctx)
+	answer, err := l.byChain(ctx, bucketSeconds)
 	if g.method == engine.Auto && engine.CodeOf(err) == engine.CodeTooLarge {
 		answer, err = l.byBound("tail_bound", l.bound()), nil
 		answer.SafeBucket, answer.Interval = answer.Bucket, &engine.Interval{Upper: answer.DiscardProbability}
@@ -62,7 +66,7 @@ func (l leaky) gain() float64 {
 
 // byChain solves the exact chain. If T needs too fine a lattice, it solves those
 // of the nearest ratios of smaller whole numbers on both sides.
-func (l leaky) byChain(ctx context.Context) (engine.PolicerAnswer, error) {
+func (l leaky) byChain(ctx context.Context, seconds float64) (engine.PolicerAnswer, error) {
 	method := l.matrixMethod("bucket_chain")
 	if float(l.interval) <= float64(l.period-l.steepest) {
 		return l.answer(1, 0, method), nil // no two cells are closer than T
@@ -73,7 +77,7 @@ func (l leaky) byChain(ctx context.Context) (engine.PolicerAnswer, error) {
 		guess = min(guess, whole(1-math.Log(l.target)/(l.walk.fallDecay(l.gain(), l.walk.decay)*float(l.interval))))
 	}
 	usual := l.solver(l.target / 100)
-	lower, upper, ok := l.lattices(usual, max(guess, 1))
+	lower, upper, ok := l.lattices(usual, seconds, max(guess, 1))
 	if !ok {
 		return engine.PolicerAnswer{}, usual.tooLarge()
 	}
@@ -114,7 +118,7 @@ func (l leaky) solver(p float64) *gcra {
 }
 
 // lattices returns the closest affordable ratios around T; they are equal where one is exact.
-func (l leaky) lattices(solver *gcra, bucket int) (lower, upper ratio, ok bool) {
+func (l leaky) lattices(solver *gcra, seconds float64, bucket int) (lower, upper ratio, ok bool) {
 	for den := int64(finest); den > 0; den /= 2 {
 		lower, upper = neighbours(l.interval, den)
 		// A run of n cells must span n T slots, rounded up, and the upper ratio gives
@@ -123,7 +127,7 @@ func (l leaky) lattices(solver *gcra, bucket int) (lower, upper ratio, ok bool) 
 		if den == finest && l.gain()*finest > float64(l.states(solver.depth)) {
 			lower = upper
 		}
-		if solver.affordable(upper, bucket) && solver.affordable(lower, bucket) {
+		if solver.within(seconds, upper, bucket) && solver.within(seconds, lower, bucket) {
 			return lower, upper, true
 		}
 	}

@@ -9,10 +9,6 @@ import (
 	"queued/internal/engine/numeric/matrix"
 )
 
-// gcraSeconds is the most that one bucket may be expected to cost. A search
-// solves about three roughly, and then one in full.
-const gcraSeconds = engine.MaxSeconds / 4
-
 // gcra finds the share of cells that a leaky bucket discards, from the chain of
 // (next due time, delay). Whenever a cell finds the bucket empty, its delay alone
 // is the state. So the chain is solved on those restarts, and a sweep follows
@@ -58,11 +54,11 @@ func (g *gcra) costs(interval ratio, bucket int) (direct, iterated engine.Cost) 
 	return direct.Plus(engine.Cost{Seconds: levels * step / 3}), iterated
 }
 
-func within(c engine.Cost, seconds float64) bool { return c.Affordable() && c.Seconds <= seconds }
-
-func (g *gcra) affordable(interval ratio, bucket int) bool {
+// within reports whether a bucket can be solved in so many seconds.
+func (g *gcra) within(seconds float64, interval ratio, bucket int) bool {
+	fits := func(c engine.Cost) bool { return c.Affordable() && c.Seconds <= seconds }
 	direct, iterated := g.costs(interval, bucket)
-	return within(direct, gcraSeconds) || within(iterated, gcraSeconds)
+	return fits(direct) || fits(iterated)
 }
 
 // discards returns the share of cells that a bucket discards.

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"testing"
 
+	"queued/internal/engine"
 	"queued/internal/engine/enginetest"
 )
 
@@ -68,5 +69,33 @@ func TestNeighboursAreTheClosest(t *testing.T) {
 		lower, upper := neighbours(big.NewRat(num, 45), limit)
 		enginetest.Close(t, "lower", float64(lower.num)/float64(lower.den), wantLower, 0)
 		enginetest.Close(t, "upper", float64(upper.num)/float64(upper.den), wantUpper, 0)
+	}
+}
+
+// With less and less time allowed, the answer is exact, then bracketed, then refused.
+func TestRoundedLeakIntervalsBracketTheExactOne(t *testing.T) {
+	s := streamOf(t, &FIFO{Period: 3, Load: 0.85})
+	l := leaky{s, goal{target: 1e-6, method: engine.Auto}, big.NewRat(300_000, 103_713)}
+	exact, err := l.byChain(t.Context(), bucketSeconds)
+	if err != nil || exact.Method.Kind != engine.KindExact {
+		t.Fatalf("%+v, %v", exact, err)
+	}
+	brackets := 0
+	for seconds := 0.04; err == nil; seconds /= 2 {
+		var got engine.PolicerAnswer
+		if got, err = l.byChain(t.Context(), seconds); err != nil || got.Interval == nil {
+			continue
+		}
+		if got.Method.Kind != engine.KindApproximation || got.SafeBucket < exact.Bucket {
+			t.Errorf("%s bucket %d, where %d is exact", got.Method.Kind, got.SafeBucket, exact.Bucket)
+		}
+		if got.Bucket == exact.Bucket {
+			if brackets++; !(got.Lower <= exact.DiscardProbability && exact.DiscardProbability <= got.Upper*(1+1e-8)) {
+				t.Errorf("%g is outside %+v", exact.DiscardProbability, got.Interval)
+			}
+		}
+	}
+	if enginetest.Refused(t, err, engine.CodeTooLarge, "/margin"); brackets == 0 {
+		t.Error("no answer was bracketed")
 	}
 }
