@@ -89,23 +89,25 @@ func (lay *layout) profiles(first *row, sample []line) []profile {
 			}
 			if _, err := parseSize(text, c.mark); err == nil {
 				p.sizes++
-			} else if _, err := parseSize(text, 0); err == nil && c.mark != 0 && !slices.Contains(lay.marks(&r, p.cell), c.mark) && len(lay.marks(&r, p.cell)) > 0 {
-				p.sizes++ // thousands, as another cell shows a different decimal mark
+			} else if other := otherMark(&r, p.cell); other != 0 {
+				// The mark is for thousands if another cell has a different one.
+				if _, err := parseSize(text, other); err == nil {
+					p.sizes++
+				}
 			}
 		}
 	}
 	return columns
 }
 
-// marks lists the decimal marks of the numbers in a row, but for one cell.
-func (lay *layout) marks(r *row, except int) []byte {
-	var marks []byte
+// otherMark returns the first decimal mark in a row's other cells, or 0.
+func otherMark(r *row, except int) byte {
 	for i := range r.cells {
 		if d, ok := parseDecimal(r.at(i)); ok && i != except && d.mark != 0 {
-			marks = append(marks, d.mark)
+			return d.mark
 		}
 	}
-	return marks
+	return 0
 }
 
 // chooseColumns picks the time and the size, and refuses to guess among several.
@@ -151,12 +153,13 @@ func (lay *layout) chooseColumns(first *row, sample []line) error {
 }
 
 // checkTitles looks at the lines above the first packet. One that has a time
-// is a bad packet, and the last may be a header that names only some columns.
+// or a size is a bad packet, and the last may be a header that names only some columns.
 func (lay *layout) checkTitles(titles []line) error {
 	var r row
-	for _, l := range titles {
+	for i, l := range titles {
 		r.split(l.text, lay.separator, maxColumns)
-		if len(r.cells) == lay.columns && isTime(r.span(lay.time, lay.width)) {
+		_, notSize := parseSize(r.at(lay.size), '.')
+		if len(r.cells) == lay.columns && (isTime(r.span(lay.time, lay.width)) || notSize == nil && i == len(titles)-1 && lay.separator != spaces) {
 			lay.first = l.number
 			return nil
 		}
@@ -167,7 +170,7 @@ func (lay *layout) checkTitles(titles []line) error {
 	l := titles[len(titles)-1]
 	header := names(l.text, lay.separator)
 	if len(header.cells) != lay.columns-lay.width+1 {
-		if startsWithDigit(l.text) {
+		if r.split(l.text, lay.separator, maxColumns); startsWithDigit(l.text) || whole(r.at(lay.size)) {
 			lay.notes = append(lay.notes, fmt.Sprintf("Line %d, %s, was skipped as a title.", l.number, shown(l.text)))
 		}
 		return nil

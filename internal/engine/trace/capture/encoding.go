@@ -32,7 +32,11 @@ func decoded(in io.Reader, head []byte) (io.Reader, error) {
 	}
 	// Without a byte-order mark, UTF-16 shows by the zeros that pad its ASCII.
 	var zeros [2]int
+	controls := 0
 	for i, c := range head {
+		if c < '\t' {
+			controls++
+		}
 		if c == 0 {
 			zeros[i%2]++
 		}
@@ -47,7 +51,7 @@ func decoded(in io.Reader, head []byte) (io.Reader, error) {
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in), nil
 	case starts("\xfe\xff"), padded(0):
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(in), nil
-	case zeros[0]+zeros[1] > 0:
+	case controls > len(head)/40:
 		return nil, invalid("the file is neither pcap, pcapng nor text (it starts with the bytes % x); convert it with editcap -F pcap, and unpack any archive but gzip", head[:min(len(head), 4)])
 	}
 	return in, nil

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 )
 
 const (
@@ -133,8 +134,10 @@ func blank(text []byte) bool {
 	return true
 }
 
+var spreadsheetError = regexp.MustCompile(`^#(DIV/0!|N/A|[A-Z]+[!?]|#{3,}"?[,;\t])`)
+
 // comment reports whether a line is marked as one.
 func comment(text []byte) bool {
 	text = bytes.TrimLeft(text, " \t\"")
-	return len(text) > 0 && (text[0] == '#' || text[0] == '%' || bytes.HasPrefix(text, []byte("//")))
+	return len(text) > 0 && (text[0] == '#' && !spreadsheetError.Match(text) || text[0] == '%' || bytes.HasPrefix(text, []byte("//")))
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 // maxJoined is the most lines that one quoted cell may run over.
@@ -21,6 +22,7 @@ type table struct {
 	clock clock
 	trend trend
 	row   row
+	bytes int64
 	// joined and dated are scratch space.
 	joined, dated []byte
 	// quoted says that a cell after those that matter runs on to the next line.
@@ -70,6 +72,9 @@ func (t *table) take(l line) error {
 	}
 	l = t.splitJoined(l)
 	time, size, err := t.packet()
+	if err == nil && int64(size) == t.bytes && t.packets > 1 && isTotal(l.text) {
+		err = errors.New("it holds totals, but more packets follow")
+	}
 	if err != nil {
 		return t.excuse(l, err)
 	}
@@ -77,7 +82,7 @@ func (t *table) take(l line) error {
 		return t.stray
 	}
 	t.quoted = t.separator != spaces && bytes.Count(l.text, []byte{'"'})%2 == 1
-	t.details = false
+	t.details, t.bytes = false, t.bytes+int64(size)
 	t.trend.add(time, l.number)
 	return t.add(time, size)
 }
@@ -117,8 +122,12 @@ func (t *table) packet() (time int64, size uint32, err error) {
 	if size, err = parseSize(sizeText, t.clock.mark); err != nil {
 		return 0, 0, fmt.Errorf("the size %s %w", shown(sizeText), err)
 	}
-	if t.separator == ',' && t.clock.mark == 0 && len(sizeText) > 1 && sizeText[0] == '0' && !t.clock.hasUnit && t.size == t.time+1 {
-		return 0, 0, errors.New("commas seem to be both its decimal mark and its separator; split columns by semicolons, or use decimal points")
+	if t.separator == ',' && t.clock.mark == 0 && t.clock.form == numberForm && t.time+1 < t.columns {
+		// No decimal point has been seen, so a cell too many may be the time's fraction.
+		t.row.split(t.row.text, t.separator, t.columns+1)
+		if !whole(t.row.at(t.time+1)) || !whole(t.row.at(t.size+1)) && t.size > t.time {
+			return time, size, nil
+		}
 	}
 	return time, size, t.surplus(&t.row)
 }
@@ -159,12 +168,17 @@ func (t *table) excuse(l line, cause error) error {
 
 // footer reports whether the row that was split last may close a table.
 func (t *table) footer(text []byte) bool {
-	if first := words(text[:min(len(text), 40)]); len(first) > 0 && (first[0] == "total" || first[0] == "totals" || first[0] == "sum") ||
-		len(first) > 1 && (first[1] == "packets" || first[1] == "rows") {
+	if first := words(text[:min(len(text), 40)]); isTotal(text) || len(first) > 1 && (first[1] == "packets" || first[1] == "rows") {
 		return true
 	}
 	_, err := parseSize(t.sizeCell(&t.row), t.clock.mark)
 	return err != nil && !startsWithDigit(text) && !isTime(t.row.span(t.time, t.width))
+}
+
+// isTotal reports whether a line starts by calling itself a sum.
+func isTotal(text []byte) bool {
+	first := words(text[:min(len(text), 40)])
+	return len(first) > 0 && slices.Contains([]string{"total", "totals", "sum", "grand"}, first[0])
 }
 
 // resumes reports whether a line among a packet's details is the next packet.
