@@ -227,16 +227,17 @@ func TestPacketsInTheSystemMatchBruteForce(t *testing.T) {
 	}
 }
 
-// The tails of the packet count come from one sum, and its mean from Little's law.
+// The tails of the packet count, its variance and its mean (by Little's law) are found in three ways.
 func TestPacketTailsAddUpToLittlesLaw(t *testing.T) {
-	for _, probability := range []float64{0.3, 0.5, 0.592} { // loads of 0.51, 0.84 and 0.999
+	for _, probability := range []float64{0.3, 0.5, 0.59255} { // loads of 0.51, 0.84 and 0.9999
 		d := enginetest.Of(t, model(1, slotted.Class{Count: 3, Source: onOff(5, 15, probability), Service: []float64{0.5, 0, 0.25, 0.25}}), engine.SystemContent)
-		sum := 0.0
+		sum, square := 0.0, 0.0
 		for n, tail := 0.0, 1.0; tail > 1e-13; n++ {
 			tail = enginetest.Tail(t, d, n)
-			sum += tail
+			sum, square = sum+tail, square+(2*n+1)*tail
 		}
-		mean, _ := enginetest.Moments(t, d)
+		mean, variance := enginetest.Moments(t, d)
+		enginetest.Close(t, "variance by the tails", square-sum*sum, variance, 1e-8)
 		enginetest.Close(t, "sum of the tails", sum, mean, 1e-8)
 	}
 }

@@ -51,7 +51,7 @@ func (p *plan) solveIdle(ctx context.Context, name engine.MethodName) (queue, er
 	}
 	method := engine.Method{Name: "convolution", Kind: engine.KindExact, RelativeError: 1e-10, AccurateDownTo: engine.MatrixDepth}
 	if name != engine.Auto && name != engine.Exact {
-		method = p.shortcut(name, "No slot brings more than the servers clear, so no queue forms.")
+		method = p.shortcut(name, "Hardly ever, if at all, does a slot bring more than the servers clear, so no queue forms.")
 	}
 	return &idle{lossless{p}, newTable(batch), method.Assuming(p.notes...)}, nil
 }

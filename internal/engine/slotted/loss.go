@@ -9,6 +9,9 @@ import (
 	"queued/internal/engine/slotted/slot"
 )
 
+// rarestPause is the least probability of a slot with no loss that is known to full accuracy.
+const rarestPause = 1e-30
+
 func (f *closed) losses(ctx context.Context) (engine.Measures, error) {
 	work, err := f.slot.Work(ctx)
 	if err != nil {
@@ -38,12 +41,16 @@ func (f *closed) losses(ctx context.Context) (engine.Measures, error) {
 	} else {
 		measures["lost_per_slot_variance"] = lost.variance
 	}
-	if lossy == 0 {
+	if lossy == 0 || overflow.At(0) < rarestPause {
 		return measures, ctx.Err()
 	}
 	ends, err := f.lossEnds(ctx, work)
-	measures["mean_loss_period"] = max(lossy/ends, 1)
-	measures["mean_loss_free_period"] = max(overflow.At(0)/ends, 1)
+	// Periods are ratios, which look sound however rare the losses. They are not
+	// if the phases that were cut would cause those losses.
+	if ends > engine.MatrixDepth/1000 || ends > 1e10*f.joint.Process().CutMass || !f.plan.mix.Correlated() {
+		measures["mean_loss_period"] = max(lossy/ends, 1)
+		measures["mean_loss_free_period"] = max(overflow.At(0)/ends, 1)
+	}
 	return measures, err
 }
 

@@ -93,12 +93,24 @@ func (c *Counter) find(ctx context.Context, enough func(tails []float64) bool) (
 	return nil, tooLarge(fmt.Sprintf("tails beyond %d packets", firstSize<<(lists-1)))
 }
 
-func (c *Counter) count(ctx context.Context, size int) ([]float64, error) {
+// fixedTime returns the transmission time if all packets have the same, and 0 otherwise.
+func (c *Counter) fixedTime() int {
 	if service := c.mix.Service(); service != nil && service.Cumulants().Variance == 0 {
+		return int(service.Peak())
+	}
+	return 0
+}
+
+func (c *Counter) slotKernel(ctx context.Context) (*kernel, error) {
+	return settle(ctx, &c.kernel, func() (*kernel, error) { return newKernel(ctx, c.mix, c.byClass, c.level.Process()) })
+}
+
+func (c *Counter) count(ctx context.Context, size int) ([]float64, error) {
+	if time := c.fixedTime(); time > 0 {
 		// Packets of one fixed time: N is the workload in that unit, rounded up.
 		tails := make([]float64, size)
 		for n := range tails {
-			tail, err := c.level.Tail(ctx, n*int(service.Peak()))
+			tail, err := c.level.Tail(ctx, n*time)
 			if err != nil {
 				return nil, err
 			}
@@ -106,7 +118,7 @@ func (c *Counter) count(ctx context.Context, size int) ([]float64, error) {
 		}
 		return tails, nil
 	}
-	k, err := settle(ctx, &c.kernel, func() (*kernel, error) { return newKernel(ctx, c.mix, c.byClass, c.level.Process()) })
+	k, err := c.slotKernel(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -153,26 +165,6 @@ func (c *Counter) Mass(ctx context.Context, n int) (float64, error) {
 		return c.tailIn(tails, n-1) * -math.Expm1(-c.decay), nil
 	}
 	return max(tails[n-1]-tails[n], 0), nil
-}
-
-// MeanSquare returns the mean of max(N - less, 0) squared, for less = 0 or 1.
-func (c *Counter) MeanSquare(ctx context.Context, less int) (float64, error) {
-	// beyond is the geometric end of the sum of (2n + 1) P(N - less > n).
-	beyond := func(tails []float64) float64 {
-		last, odds := len(tails)-1, 1/math.Expm1(c.decay)
-		return tails[last] * odds * (float64(2*(last-less)+3) + 2*odds)
-	}
-	tails, err := c.find(ctx, func(tails []float64) bool {
-		return max(beyond(tails), float64(len(tails))*tails[len(tails)-1]) <= 1e-9*tails[less]
-	})
-	if err != nil {
-		return 0, err
-	}
-	sum := beyond(tails)
-	for n, tail := range tails[less:] {
-		sum += float64(2*n+1) * tail
-	}
-	return sum, nil
 }
 
 // Cost estimates the counting for traffic of a size, in units of work.
