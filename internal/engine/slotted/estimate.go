@@ -5,7 +5,6 @@ import (
 
 	"queued/internal/engine"
 	"queued/internal/engine/slotted/bound"
-	"queued/internal/engine/slotted/slot"
 	"queued/internal/engine/slotted/source"
 )
 
@@ -18,7 +17,8 @@ type estimate struct {
 	method engine.Method
 	bytes  int64
 	// bare leaves out the bounds, which cost more than the estimate.
-	bare bool
+	bare      bool
+	variables []variable // by class and kind
 }
 
 func (p *plan) traffic(ctx context.Context) (bound.Traffic, error) {
@@ -38,6 +38,7 @@ func (p *plan) solveEstimate(ctx context.Context, name engine.MethodName) (*esti
 		return nil, err
 	}
 	e := &estimate{plan: p, name: name, method: p.shortcut(name), bytes: int64(bound.Cost(traffic).Bytes)}
+	e.variables = make([]variable, (len(p.mix)+1)*kinds)
 	if name == engine.Auto {
 		e.method = p.shortcut("bracketed_estimate", "This model is too large to solve exactly. The values are estimates; the true ones lie between `lower` and `upper`.", p.unlimitedTails())
 	}
@@ -54,41 +55,9 @@ func (e *estimate) about() engine.Outline {
 	return o
 }
 
-// reading says how a quantity is read off an amount of work X: it is floor(X / divisor) + shift.
-type reading struct {
-	kind           bound.Kind
-	divisor, shift int
-}
-
-func (p *plan) readingOf(q engine.Quantity) reading {
-	switch {
-	case q == engine.QueueLength:
-		return reading{bound.Leftover, 1, 0}
-	case q == engine.WaitingTime:
-		return reading{bound.Ahead, p.servers, 0}
-	case q == engine.Delay && p.timed():
-		return reading{bound.Through, 1, 0}
-	case q == engine.Delay:
-		return reading{bound.Ahead, p.servers, 1}
-	}
-	return reading{bound.Level, 1, 0}
-}
-
-// work returns the largest X at which the quantity is x.
-func (r reading) work(x float64) float64 {
-	return (min(x, farthest)-float64(r.shift)+1)*float64(r.divisor) - 1
-}
-
-func boundClass(class int) int {
-	if class == slot.AnyClass {
-		return bound.AnyClass
-	}
-	return class
-}
-
 func (e *estimate) distribution(ctx context.Context, q engine.Quantity, class int) (engine.Distribution, error) {
 	r := e.plan.readingOf(q)
-	v, err := e.queue.Variable(r.kind, boundClass(class))
+	v, err := e.variable(ctx, r.kind, class)
 	if err != nil {
 		return nil, err
 	}
@@ -132,30 +101,9 @@ func (e *estimate) distribution(ctx context.Context, q engine.Quantity, class in
 		}
 	}
 	if e.plan.buffer == 0 {
-		var known engine.Lazy[engine.Moments]
-		curve.MomentsOf = func(ctx context.Context) (engine.Moments, error) {
-			return known.Get(ctx, func(ctx context.Context) (engine.Moments, error) { return e.moments(ctx, v, r) })
-		}
+		curve.MomentsOf = func(ctx context.Context) (engine.Moments, error) { return e.moments(ctx, r, class) }
 	}
 	return curve, nil
-}
-
-func (e *estimate) moments(ctx context.Context, v *bound.Variable, r reading) (engine.Moments, error) {
-	m, err := v.Moments(ctx, r.divisor)
-	if err != nil || m.Mean == nil {
-		return m, err
-	}
-	mean, shift := *m.Mean, float64(r.shift)
-	if !e.bare {
-		bounds, err := v.MeanBounds(ctx, r.divisor)
-		if err != nil {
-			return m, err
-		}
-		mean = min(max(mean, bounds.Lower), bounds.Upper)
-		m.MeanBounds = &engine.Interval{Lower: bounds.Lower + shift, Upper: bounds.Upper + shift}
-	}
-	m.Mean = new(mean + shift)
-	return m, nil
 }
 
 func (e *estimate) losses(ctx context.Context) (engine.Measures, error) {

@@ -133,6 +133,10 @@ func TestTooLargeForExactIsEstimatedBetweenBounds(t *testing.T) {
 	if d.Shape().Method.Kind != engine.KindApproximation || tail.Bounds == nil || !(tail.Bounds.Lower > 0) {
 		t.Fatalf("got %+v by %+v", tail, d.Shape().Method)
 	}
+	estimated := enginetest.Solve(t, m, engine.Auto)
+	queue, _ := enginetest.Moments(t, pick(t, estimated, engine.QueueLength))
+	delay, _ := enginetest.Moments(t, pick(t, estimated, engine.Delay))
+	enginetest.Close(t, "mean delay by Little's law", delay, 1 + queue / *estimated.Outline().Load, 1e-12)
 	rough, ok := m.Rough()
 	if !ok {
 		t.Fatal("there is no stand-in")

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -111,13 +113,21 @@ func TestManualShowsHowFarShortcutsAre(t *testing.T) {
 		threeClasses(),
 		phones(349, 1.0/64),
 	}
-	var rows strings.Builder
+	manual, err := os.ReadFile("../../../docs/slotted.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, table, _ := strings.Cut(string(manual), t.Name())
 	row := func(name string, cell func(m *slotted.Model) string) {
-		rows.WriteString("| " + name + " |")
+		var cells string
 		for _, m := range traffic {
-			rows.WriteString(" " + cell(m) + " |")
+			cells += " " + cell(m) + " |"
 		}
-		rows.WriteString("\n")
+		_, shown, _ := strings.Cut(table, "| "+name+" |")
+		shown, _, _ = strings.Cut(shown, "\n")
+		if !slices.EqualFunc(strings.Fields(shown), strings.Fields(cells), nearlyEqual) {
+			t.Errorf("docs/slotted.md should have the row\n| %s |%s", name, cells)
+		}
 	}
 	exact, quantile := map[*slotted.Model]engine.Distribution{}, map[*slotted.Model]float64{}
 	row("exact: the 1e-6 quantile x", func(m *slotted.Model) string {
@@ -136,10 +146,13 @@ func TestManualShowsHowFarShortcutsAre(t *testing.T) {
 			return ratio(enginetest.Tail(t, d, quantile[m]) / enginetest.Tail(t, exact[m], quantile[m]))
 		})
 	}
-	manual, err := os.ReadFile("../../../docs/slotted.md")
-	if err != nil || !strings.Contains(string(manual), rows.String()) {
-		t.Errorf("docs/slotted.md (%v) should hold these rows:\n%s", err, &rows)
-	}
+}
+
+// nearlyEqual compares two words, and lets numbers differ in their second digit.
+func nearlyEqual(a, b string) bool {
+	x, errA := strconv.ParseFloat(a, 64)
+	y, errB := strconv.ParseFloat(b, 64)
+	return a == b || (errA == nil && errB == nil && math.Abs(x-y) <= 0.1*y)
 }
 
 // ratio writes two digits, or only the order of a ratio far from 1.

@@ -95,4 +95,3 @@ func (c *Counter) squareByTails(ctx context.Context, less int) (float64, error) 
 	}
 	return sum, nil
 }
-

@@ -77,4 +77,3 @@ func (p *Process) LongRun(ctx context.Context, service *Law) (LongRun, error) {
 	}
 	return c, nil
 }
-
