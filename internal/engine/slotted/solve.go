@@ -68,34 +68,31 @@ func (p *plan) solveExact(ctx context.Context) (queue, error) {
 		return nil, err
 	}
 	felt, err := p.feelsBuffer(ctx)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case felt:
-		return p.solveClosed(ctx, classes)
 	}
-	return p.solveOpen(ctx, classes)
+	if !felt {
+		unlimited, err := p.solveOpen(ctx, classes)
+		if err != nil || p.buffer == 0 {
+			return unlimited, err
+		}
+		if beyond, err := (level{unlimited, 0}).Tail(ctx, p.buffer); err != nil || beyond == 0 {
+			return unlimited, err
+		}
+	}
+	return p.solveClosed(ctx, classes)
 }
 
-// feelsBuffer reports whether there is a buffer whose losses do not underflow.
-// One that is further out changes no answer, and would only cost time.
+// feelsBuffer reports whether there is a buffer whose losses, going by the
+// decay rate, do not underflow. One further out would only cost time.
 func (p *plan) feelsBuffer(ctx context.Context) (bool, error) {
-	const cheapLevels, underflow = 1000, 1500
-	if p.buffer <= cheapLevels || p.overloaded() {
+	const cheapLevels, underflow = 1000, 1000
+	levels := p.buffer - p.servers
+	if levels <= cheapLevels || p.overloaded() {
 		return p.buffer > 0, nil
 	}
 	decay, err := p.mix.DecayRate(ctx, float64(p.servers))
-	if err != nil {
-		return false, err
-	}
-	// Sources can raise the level by their peak for each of their phases before
-	// the decay sets in. Poisson batches have no peak, and are in the decay rate.
-	lead := float64(p.servers)
-	for _, c := range p.mix {
-		lead += float64(c.Count) * float64(c.Process.Phases()) * c.Process.Reach(source.Shallow) * c.Service.Peak()
-	}
-	beyond := float64(p.buffer) - lead
-	return beyond <= 0 || decay*beyond < underflow, nil
+	return decay*float64(levels) < underflow, err
 }
 
 // workClasses lays the classes out in units of work, for the solvers.
