@@ -57,7 +57,7 @@ func (m *MG1) Cost(method engine.MethodName) engine.Cost {
 		states += 20 * choices * room * room
 	}
 	states = min(states, 4e6)
-	return engine.Cost{Seconds: 3e-4*choices + 1e-7*states, Bytes: 1e5 + 1e4*min(choices, 1e3) + 30*states}
+	return engine.Cost{Seconds: 3e-4*choices + 2e-7*states, Bytes: 1e5 + 1e4*min(choices, 1e3) + 30*states}
 }
 
 // Solve implements engine.Model.

@@ -110,6 +110,9 @@ func (l *Law) Excess(n int) *Law {
 // edge is the last count of the table.
 func (l *Law) edge() float64 { return l.first + float64(len(l.head)-1) }
 
+// RunSpan returns the first and the last count of the run. Without one, the last is below the first.
+func (l *Law) RunSpan() (first, last float64) { return l.edge() + 1, l.edge() + l.run.Length }
+
 // Range returns counts outside which every mass is 0, or underflows.
 func (l *Law) Range() (least, most float64) {
 	least, most = l.first, l.edge()+l.run.Length

@@ -5,10 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"queued/internal/engine"
 	"queued/internal/engine/classical/counts"
+	"queued/internal/engine/numeric/matrix"
 )
 
 // The limits of the recursion for the number of packets.
@@ -25,7 +24,8 @@ type content struct {
 	// seen is what a departure leaves, and so what an accepted arrival finds.
 	seen *counts.Law
 	// full is the time that the system is full, over the time that it is not.
-	full float64
+	full  float64
+	found engine.Lazy[counts.Group]
 }
 
 // newContent solves the chain at departures. With a(k) = P(more than k arrivals
@@ -105,7 +105,7 @@ func renewalSequence(ctx context.Context, kernel []float64, reach float64) ([]fl
 	calmSince, products := 0, 0
 	for n := 1; float64(n) < reach && n-calmSince <= len(kernel); n++ {
 		width := min(n, len(kernel))
-		value := floats.Dot(kernel[len(kernel)-width:], sequence[n-width:])
+		value := matrix.Dot(kernel[len(kernel)-width:], sequence[n-width:])
 		sequence = append(sequence, value)
 		if math.Abs(value-sequence[calmSince]) > 5e-12*value {
 			calmSince = n
@@ -162,41 +162,4 @@ func (c *content) levels(quantity engine.Quantity) (least, most float64) {
 	}
 	// A service that starts in the range can be seen only at its level or above.
 	return max(least, 1), most
-}
-
-// work returns the mean and variance of the work that an accepted arrival
-// finds, or for the workload, that is there at an arbitrary instant.
-func (c *content) work(ctx context.Context, service moments, quantity engine.Quantity) (counts.Group, error) {
-	mean := service.mean.Value()
-	var all counts.Group
-	add := func(packets counts.Group, left, leftSquared float64) {
-		waiting := packets.Mean - 1
-		all = all.With(counts.Group{
-			Weight:   packets.Weight,
-			Mean:     left + waiting*mean,
-			Variance: max(leftSquared-left*left, 0) + waiting*service.variance + packets.Variance*mean*mean,
-		})
-	}
-	// Along the run, the service in progress looks the same at every level.
-	level := func(n float64, packets counts.Group) {
-		if mass := c.during(n, 0); mass > 1e-290 {
-			add(packets, c.during(n, 1)/mass, 2*c.during(n, 2)/mass)
-		}
-	}
-	for n, packets := range c.seen.Groups() {
-		if err := ctx.Err(); err != nil {
-			return all, err
-		}
-		if n == 0 {
-			all = all.With(packets)
-		} else {
-			level(n, packets)
-		}
-	}
-	if full := (counts.Group{Weight: c.full, Mean: c.capacity}); quantity == engine.Workload && c.capacity == 1 {
-		add(full, (service.variance+mean*mean)/(2*mean), service.third/(3*mean))
-	} else if quantity == engine.Workload {
-		level(c.capacity, full)
-	}
-	return all, nil
 }

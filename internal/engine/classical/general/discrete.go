@@ -78,8 +78,7 @@ func (d discrete) unbounded(_ context.Context, q *queue) (timeTails, error) {
 func (d discrete) bytes(q *queue) int64 {
 	size := int64(maxPanels(d)) * panelBytes
 	if q.capacity > 0 {
-		_, atoms, _ := d.affordableSums(q.capacity)
-		size += int64(atoms) * atomBytes
+		size += atomBytes * int64(min(countAtoms(float64(len(d)), d.cells(d[0].value), float64(q.capacity)), maxAtoms))
 	}
 	return size
 }

@@ -12,25 +12,27 @@ import (
 // bounded conditions on the number of packets found. With n of them, the work
 // is what is left of one service, plus a sum of n - 1 whole ones whose atoms are listed.
 func (d discrete) bounded(q *queue, c *content, quantity engine.Quantity) boundedTail {
-	summed, _, step := d.affordableSums(q.capacity)
+	_, most := c.levels(engine.Workload)
+	runStart, _ := c.seen.RunSpan()
+	plan := d.planSums(most, runStart)
 	at := func(ctx context.Context, x float64) (float64, error) {
-		if summed == nil {
+		if plan.law == nil {
 			return 0, engine.TooLarge("/capacity", "the tails of times cost too much with room for %d packets; give a smaller capacity, or none. Moments, `system_content` and the loss ratio are still there", q.capacity)
 		}
-		all, err := q.sums.Get(ctx, func(ctx context.Context) (sums, error) { return newSums(ctx, summed, q.capacity) })
+		all, err := q.sums.Get(ctx, func(ctx context.Context) (*sums, error) { return newSums(ctx, plan, c.seen) })
 		if err != nil {
 			return 0, err
 		}
 		return d.boundedTail(ctx, c, all, quantity, x)
 	}
-	if step == 0 {
+	if plan.step == 0 {
 		return boundedTail{at: at}
 	}
 	// Each of the summed times is off by less than a step.
-	off := step * c.capacity
+	off := plan.step * most
 	return boundedTail{
 		at:   at,
-		note: fmt.Sprintf("The sums of %d service times take too many values to list, so the times of waiting packets were rounded to a grid of step %.3g that keeps their mean. Moments are exact.", q.capacity, step),
+		note: fmt.Sprintf("The sums of %d service times take too many values to list, so the times of waiting packets were rounded to a grid of step %.3g that keeps their mean. Moments are exact.", q.capacity, plan.step),
 		bounds: func(ctx context.Context, x float64) (engine.Interval, error) {
 			lower, err := at(ctx, x+off)
 			if err != nil || x < off {
@@ -42,7 +44,7 @@ func (d discrete) bounded(q *queue, c *content, quantity engine.Quantity) bounde
 	}
 }
 
-func (d discrete) boundedTail(ctx context.Context, c *content, all sums, quantity engine.Quantity, x float64) (float64, error) {
+func (d discrete) boundedTail(ctx context.Context, c *content, all *sums, quantity engine.Quantity, x float64) (float64, error) {
 	least, most := c.levels(quantity)
 	own, tail := 0, 0.0
 	if quantity == engine.Delay {
@@ -56,13 +58,14 @@ func (d discrete) boundedTail(ctx context.Context, c *content, all sums, quantit
 	}
 	// First the whole services that pass x by themselves. They show which of
 	// the dearer terms, where the service in progress decides, do not count.
-	for n := least; n <= most; n++ {
-		_, above := all.split(int(n)-1+own, x, x)
+	levels := all.levels(c.seen, least, most, own)
+	for n, ahead := range levels {
+		_, above := split(ahead, x, x)
 		tail += mass(n) * above
 	}
 	left := remainder{content: c}
-	for n := least; n <= most; n++ {
-		near, above := all.split(int(n)-1+own, x-d.longest(), x)
+	for n, ahead := range levels {
+		near, above := split(ahead, x-d.longest(), x)
 		if len(near) == 0 || mass(n)*(near[0].atLeast-above*(1-1e-15)) < 1e-16*tail {
 			continue
 		}

@@ -42,7 +42,9 @@ func DominantPole(rate float64, law Law, capacity int, notes ...string) (engine.
 			curve.Form = engine.Shape{Method: method, Unit: engine.Packets, Step: 1}
 			curve.TailAt = func(_ context.Context, n float64) (float64, error) { return far.Tail(n + inService), nil }
 		case engine.Delay:
-			curve.TailAt = far.times().delay
+			if curve.TailAt = far.times().delay; q.idle() {
+				curve.TailAt = q.unboundedTail(engine.Delay)
+			}
 		default:
 			curve.TailAt = far.times().wait
 		}

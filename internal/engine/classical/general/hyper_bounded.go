@@ -35,7 +35,7 @@ type draining struct {
 func (h hyper) bounded(q *queue, c *content, quantity engine.Quantity) boundedTail {
 	return boundedTail{at: lazyTail(func(ctx context.Context) (tailFunc, error) {
 		_, most := c.levels(quantity)
-		if phases := float64(len(h)); phases*(most+1) > 12e3 || math.Pow(phases, 3)*(most+30)*(most+30) > 2e9 {
+		if phases := float64(len(h)); phases*(most+1) > 12e3 || phases*phases*phases*(most+30)*(most+30) > 2e9 {
 			return nil, engine.TooLarge("/capacity", "the tails of times cost too much with %d means and room for %d packets; give a smaller capacity or fewer means. Moments, `system_content` and the loss ratio are still there", len(h), q.capacity)
 		}
 		found, packets := h.found(c, int(most), quantity)

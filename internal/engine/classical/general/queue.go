@@ -31,7 +31,7 @@ type queue struct {
 
 	content engine.Lazy[*content]
 	tails   engine.Lazy[timeTails]
-	sums    engine.Lazy[sums]
+	sums    engine.Lazy[*sums]
 	picked  map[engine.Quantity]*engine.Lazy[engine.Distribution]
 }
 

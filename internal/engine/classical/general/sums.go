@@ -2,9 +2,13 @@ package general
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 	"sort"
+
+	"queued/internal/engine/classical/counts"
+	"queued/internal/engine/numeric/matrix"
 )
 
 // An atom is one value of a sum of service times.
@@ -15,36 +19,116 @@ type atom struct {
 
 const (
 	atomBytes = 24
-	maxAtoms  = 4e6
-	// maxMerges bounds atoms times service times squared, the work of making the sums.
-	maxMerges = 2e9
 	// rarest is the mass below which an atom is dropped.
 	rarest = 1e-48
 )
 
-// sums holds the laws of the sums of 0, 1, 2, ... service times.
-type sums [][]atom
+// sums holds the laws of sums of service times.
+type sums struct {
+	// listed[n] is the sum of n times.
+	listed [][]atom
+	// If not all are listed, the levels of the geometric run, in which the
+	// service in progress looks the same, are pooled. pooled[own] mixes the sums
+	// of n - 1 + own times, each weighted by level n's mass over that of level
+	// `like`. top is the sum of as many times as the run's last level has packets.
+	pooled [2][]atom
+	like   float64
+	top    []atom
+}
 
-func newSums(ctx context.Context, d discrete, most int) (sums, error) {
-	all := sums{{{0, 1, 1}}}
+func newSums(ctx context.Context, p sumPlan, seen *counts.Law) (*sums, error) {
+	s := &sums{listed: [][]atom{{{0, 1, 1}}}}
 	var merged, spare []atom
-	for n := 1; n <= most; n++ {
+	for n := 1; n <= p.listed; n++ {
 		merged = merged[:0]
-		for _, c := range d {
+		for _, c := range p.law {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			merged, spare = merge(spare[:0], merged, all[n-1], c, 2e-16*float64(n+4)), merged
+			merged, spare = merge(spare[:0], merged, s.listed[n-1], c, 2e-16*float64(n+4)), merged
 		}
 		merged = slices.DeleteFunc(merged, func(a atom) bool { return a.mass < rarest })
-		total := 0.0
-		for i := len(merged) - 1; i >= 0; i-- {
-			total += merged[i].mass
-			merged[i].atLeast = total
-		}
-		all = append(all, slices.Clone(merged))
+		s.listed = append(s.listed, totalled(slices.Clone(merged)))
 	}
-	return all, nil
+	if p.unit == 0 {
+		return s, nil
+	}
+	return s, s.pool(ctx, p, seen)
+}
+
+// totalled fills in atLeast, from the far end.
+func totalled(atoms []atom) []atom {
+	total := 0.0
+	for i := len(atoms) - 1; i >= 0; i-- {
+		total += atoms[i].mass
+		atoms[i].atLeast = total
+	}
+	return atoms
+}
+
+// pool goes through the sums on their lattice, and keeps only their mixtures.
+func (s *sums) pool(ctx context.Context, p sumPlan, seen *counts.Law) error {
+	first, last := seen.RunSpan()
+	if s.like = first; seen.Mass(last) > seen.Mass(first) {
+		s.like = last
+	}
+	cell := func(c choice) int { return int(math.Round(c.value / p.unit)) }
+	shortest, longest := cell(p.law[0]), cell(p.law[len(p.law)-1])
+	var pooled [2][]float64
+	var spare []float64
+	sum, offset := []float64{1}, 0 // sum[i] is the mass at offset + i
+	for n := 1.0; n <= last; n++ {
+		next := slices.Grow(spare[:0], len(sum)+longest-shortest)[:len(sum)+longest-shortest]
+		clear(next)
+		for _, c := range p.law {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			matrix.Axpy(next[cell(c)-shortest:][:len(sum)], c.probability, sum)
+		}
+		skipped := slices.IndexFunc(next, func(mass float64) bool { return mass >= rarest })
+		for next[len(next)-1] < rarest {
+			next = next[:len(next)-1]
+		}
+		sum, spare, offset = next[skipped:], sum, offset+shortest+skipped
+		for own := range pooled {
+			if level := n + 1 - float64(own); level >= first && level <= last && seen.Mass(level) > rarest {
+				pooled[own] = append(pooled[own], make([]float64, max(offset+len(sum)-len(pooled[own]), 0))...)
+				matrix.Axpy(pooled[own][offset:][:len(sum)], seen.Mass(level)/seen.Mass(s.like), sum)
+			}
+		}
+	}
+	atomsOf := func(masses []float64, offset int) []atom {
+		atoms := make([]atom, 0, len(masses))
+		for i, mass := range masses {
+			if mass > 0 {
+				atoms = append(atoms, atom{value: float64(offset+i) * p.unit, mass: mass})
+			}
+		}
+		return totalled(atoms)
+	}
+	s.pooled, s.top = [2][]atom{atomsOf(pooled[0], 0), atomsOf(pooled[1], 0)}, atomsOf(sum, offset)
+	return nil
+}
+
+// levels yields, for each level from least to most, the whole services that
+// are ahead: all packets but the one in service, and `own` more. The pooled
+// levels come as one.
+func (s *sums) levels(seen *counts.Law, least, most float64, own int) iter.Seq2[float64, []atom] {
+	return func(yield func(float64, []atom) bool) {
+		first, last := most+1, most
+		if s.top != nil {
+			first, last = seen.RunSpan()
+		}
+		for n := least; n < first; n++ {
+			if !yield(n, s.listed[int(n)-1+own]) {
+				return
+			}
+		}
+		if s.top != nil && yield(s.like, s.pooled[own]) && most > last {
+			yield(most, s.top)
+		}
+	}
 }
 
 // merge appends to dst the atoms of kept, and those of moved with one more
@@ -63,72 +147,12 @@ func merge(dst, kept, moved []atom, c choice, tolerance float64) []atom {
 	return append(dst, kept...)
 }
 
-// split returns the atoms of the n-th sum above lo and up to hi, and the mass above hi.
-func (s sums) split(n int, lo, hi float64) (between []atom, above float64) {
-	atoms := s[n]
+// split returns the atoms above lo and up to hi, and the mass above hi.
+func split(atoms []atom, lo, hi float64) (between []atom, above float64) {
 	first := sort.Search(len(atoms), func(i int) bool { return atoms[i].value > lo })
 	end := sort.Search(len(atoms), func(i int) bool { return atoms[i].value > hi })
 	if end < len(atoms) {
 		above = atoms[end].atLeast
 	}
 	return atoms[first:end], above
-}
-
-// cells returns the least number of equal steps from the shortest time to the
-// longest that meets every time, or infinity if that is beyond a million.
-func (d discrete) cells() float64 {
-	span, cells := d.longest()-d[0].value, 1.0
-	for _, c := range d[1:] {
-		// Continued fractions find the denominator of each time's place.
-		place := (c.value - d[0].value) / span * cells
-		before, denominator := 0.0, 1.0
-		for rest := place - math.Floor(place); math.Abs(place*denominator-math.Round(place*denominator)) > 1e-15*cells*denominator*d.longest()/span; {
-			whole := math.Floor(1 / rest)
-			rest = 1/rest - whole
-			if before, denominator = denominator, whole*denominator+before; cells*denominator > 1e6 {
-				return math.Inf(1)
-			}
-		}
-		cells *= denominator
-	}
-	return cells
-}
-
-// countAtoms bounds the atoms of the sums of up to `most` times: by the ways
-// to choose them, and by the cells within Hoeffding's bound for the rarest mass.
-func countAtoms(times int, cells float64, most int) float64 {
-	total, ways := 1.0, 1.0
-	for n := 1.0; n <= float64(most) && total <= maxAtoms; n++ {
-		ways *= (n + float64(times) - 1) / n
-		total += min(ways, 1+cells*min(n, 15*math.Sqrt(n)))
-	}
-	return total
-}
-
-// affordableSums returns a law whose sums of up to `most` times can be listed,
-// and a bound on their atoms. That is d itself if step is 0. Otherwise each
-// time is shared between the two nearest points of a grid with that step, so
-// that the mean is kept. The law is nil if even a coarse grid is too much.
-func (d discrete) affordableSums(most int) (law discrete, atoms, step float64) {
-	affordable := func(times int, cells float64) bool {
-		atoms = countAtoms(times, cells, most)
-		return atoms <= maxAtoms && atoms*float64(times) <= maxMerges
-	}
-	if affordable(len(d), d.cells()) {
-		return d, atoms, 0
-	}
-	for cells := 65536.0; cells >= 4 && len(d) > 1; cells /= 2 {
-		if !affordable(min(2*len(d), int(cells)+1), cells) {
-			continue
-		}
-		step = (d.longest() - d[0].value) / cells
-		var times, probabilities []float64
-		for _, c := range d {
-			cell, share := math.Modf((c.value - d[0].value) / step)
-			times = append(times, d[0].value+cell*step, d[0].value+(cell+1)*step)
-			probabilities = append(probabilities, c.probability*(1-share), c.probability*share)
-		}
-		return distinct(times, probabilities), atoms, step
-	}
-	return nil, 0, 0
 }
