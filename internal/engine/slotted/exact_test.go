@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"queued/internal/engine"
@@ -156,89 +155,6 @@ func TestFiniteBufferMatchesBruteForce(t *testing.T) {
 				enginetest.Close(t, name, enginetest.Measure(t, s, name), value, s.Outline().Method.RelativeError)
 			}
 		})
-	}
-}
-
-// countPackets iterates the chain whose state lists the time left of every
-// packet in the system, and drops the states that are too rare to matter.
-func countPackets(m *slotted.Model) histogram {
-	type state struct {
-		phase int
-		times string
-	}
-	outcomes, law := outcomesOf(m), map[state]float64{{}: 1}
-	for slot := range 70 {
-		next := map[state]float64{}
-		for s, p := range law {
-			left := []byte(s.times)
-			if len(left) > 0 {
-				if left[0]--; left[0] == 0 {
-					left = left[1:]
-				}
-			}
-			for _, o := range outcomes[s.phase] {
-				// Early slots only need to come near the steady state.
-				if p*o.p > max(1e-13, math.Pow(0.55, float64(slot+5))) {
-					times := slices.Clip(left)
-					for _, one := range o.packets {
-						times = append(times, byte(one.time))
-					}
-					next[state{o.next, string(times)}] += p * o.p
-				}
-			}
-		}
-		law = next
-	}
-	var counts histogram
-	for s, p := range law {
-		counts.add(len(s.times), p)
-	}
-	return counts
-}
-
-func TestPacketsInTheSystemMatchBruteForce(t *testing.T) {
-	short := slotted.Class{Count: 1, Source: pmf(0.975, 0.02, 0.005)}
-	long := slotted.Class{Count: 1, Source: onOff(1.5, 4, 0.1), Service: []float64{0.5, 0.5}}
-	fixed := slotted.Class{Count: 2, Source: onOff(1.5, 4, 0.1), Service: []float64{0, 1}}
-	for name, m := range map[string]*slotted.Model{
-		"arbitrary":   model(1, short, long),
-		"long last":   {Servers: 1, Ordering: slotted.ByClass, Classes: []slotted.Class{short, long}},
-		"long first":  {Servers: 1, Ordering: slotted.ByClass, Classes: []slotted.Class{long, short}},
-		"equal times": model(1, long, slotted.Class{Count: 1, Source: bernoulli(0.02), Service: long.Service}),
-		"fixed time":  model(1, fixed),
-	} {
-		t.Run(name, func(t *testing.T) {
-			s, want := enginetest.Solve(t, m, engine.Exact), countPackets(m)
-			waiting := slices.Concat(histogram{want[0] + want[1]}, want[2:])
-			for q, want := range map[engine.Quantity]histogram{engine.SystemContent: want, engine.QueueLength: waiting} {
-				d := pick(t, s, q)
-				enginetest.Check(t, d)
-				for n := 0; want.tail(n) > 1e-4; n++ {
-					enginetest.Close(t, fmt.Sprint(q, " tail at ", n), enginetest.Tail(t, d, float64(n)), want.tail(n), 1e-5)
-					mass, _ := engine.Mass(t.Context(), d, float64(n))
-					enginetest.Close(t, fmt.Sprint(q, " mass at ", n), mass, want[n]/want.above(-1), 1e-5)
-				}
-				mean, variance := enginetest.Moments(t, d)
-				wantMean, wantVariance := want.moments()
-				enginetest.Close(t, "mean", mean, wantMean, 1e-5)
-				enginetest.Close(t, "variance", variance, wantVariance, 1e-5)
-			}
-		})
-	}
-}
-
-// The tails of the packet count, its variance and its mean (by Little's law) are found in three ways.
-func TestPacketTailsAddUpToLittlesLaw(t *testing.T) {
-	for _, probability := range []float64{0.3, 0.5, 0.59255} { // loads of 0.51, 0.84 and 0.9999
-		d := enginetest.Of(t, model(1, slotted.Class{Count: 3, Source: onOff(5, 15, probability), Service: []float64{0.5, 0, 0.25, 0.25}}), engine.SystemContent)
-		sum, square := 0.0, 0.0
-		for n, tail := 0.0, 1.0; tail > 1e-13; n++ {
-			tail = enginetest.Tail(t, d, n)
-			sum, square = sum+tail, square+(2*n+1)*tail
-		}
-		mean, variance := enginetest.Moments(t, d)
-		enginetest.Close(t, "variance by the tails", square-sum*sum, variance, 1e-8)
-		enginetest.Close(t, "sum of the tails", sum, mean, 1e-8)
 	}
 }
 

@@ -46,7 +46,12 @@ func (p *plan) solvePoles(ctx context.Context, name engine.MethodName) (queue, e
 	if len(poles) == 0 {
 		return nil, engine.Unsupported("/method", "this queue is bounded, or all but bounded, so its tail has no pole; use `exact`")
 	}
-	return &asymptote{exact, poles, p.shortcut(name, p.unlimitedTails())}, nil
+	method := p.shortcut(name, p.unlimitedTails())
+	decay, err := p.mix.DecayRate(ctx, float64(p.servers))
+	if math.Abs(poles[0].Decay/decay-1) > 1e-6 {
+		method = method.Assuming("At so light a load the true pole is set by batches too rare to compute with. This one leaves them out, so the tail falls faster than `decay_rate`.")
+	}
+	return &asymptote{exact, poles, method}, err
 }
 
 func (a *asymptote) about() engine.Outline {

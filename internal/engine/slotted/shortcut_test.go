@@ -78,6 +78,16 @@ func TestPolesAreExactFarOut(t *testing.T) {
 	}
 }
 
+// The values are equation II.31 of Steyaert (2008), with the roots from Lambert's function in 60 digits.
+func TestDominantPoleAtLightLoad(t *testing.T) {
+	for m, want := range map[*slotted.Model]float64{
+		model(16, copies(1, poisson(1.6))):  1.7142049479073138e-05,
+		model(256, copies(1, poisson(128))): 0.0005850065711074025,
+	} {
+		enginetest.Close(t, "tail", enginetest.Tail(t, pick(t, enginetest.Solve(t, m, engine.DominantPole), engine.QueueLength), 1), want, 1e-9)
+	}
+}
+
 func TestShortcutLossesNearTheirLimits(t *testing.T) {
 	for _, c := range []struct {
 		model     *slotted.Model

@@ -33,7 +33,7 @@ func (w whole) At(ctx context.Context, x float64) (engine.Tail, error) {
 		return engine.Tail{P: 1}, nil
 	}
 	p, err := w.Tail(ctx, int(min(math.Floor(engine.Snap(x)), farthest)))
-	return engine.Tail{P: min(p, 1)}, err
+	return engine.Tail{P: min(max(p, 0), 1)}, err
 }
 
 // Mass implements engine.Pointwise.
@@ -42,7 +42,7 @@ func (w whole) Mass(ctx context.Context, x float64) (float64, error) {
 		return 0, nil
 	}
 	p, err := w.law.Mass(ctx, int(x))
-	return min(p, 1), err
+	return min(max(p, 0), 1), err
 }
 
 // shapeOf is the shape of a quantity by a method.
