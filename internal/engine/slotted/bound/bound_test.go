@@ -1,6 +1,7 @@
 package bound_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -64,9 +65,12 @@ func randomTraffic(t *testing.T, random *rand.Rand) bound.Traffic {
 	}
 }
 
-func judgeRandom(t *testing.T, seed uint64, models int) (widths, estimates []float64) {
-	random := rand.New(rand.NewPCG(seed, 6))
-	for model := range models {
+var models = flag.Int("models", 40, "how many random models to compare with their exact chains")
+
+func TestBoundsEncloseRandomModels(t *testing.T) {
+	var widths, estimates []float64
+	random := rand.New(rand.NewPCG(1, 6))
+	for model := range *models {
 		traffic := randomTraffic(t, random)
 		kind, class := bound.Kind(model%4), random.IntN(len(traffic.Classes)+1)-1
 		law := solveExactly(t, traffic, deepBuffer(t, traffic)).law(kind, class)
@@ -77,15 +81,14 @@ func judgeRandom(t *testing.T, seed uint64, models int) (widths, estimates []flo
 	}
 	slices.Sort(widths)
 	slices.Sort(estimates)
-	return widths, estimates
-}
-
-func TestBoundsEncloseRandomModels(t *testing.T) {
-	widths, estimates := judgeRandom(t, 1, 24)
-	if median := widths[len(widths)/2]; median > 6 {
+	for _, percent := range []int{50, 90, 99, 100} {
+		i := (len(widths) - 1) * percent / 100
+		t.Logf("%d%% of %d points: upper / lower <= %.3g, estimate within a factor of %.3g", percent, len(widths), widths[i], estimates[i])
+	}
+	if median := widths[len(widths)/2]; median > 3 {
 		t.Errorf("the median of upper / lower is %.3g", median)
 	}
-	if most := estimates[len(estimates)*9/10]; most > 1.6 {
+	if most := estimates[len(estimates)*9/10]; most > 1.3 {
 		t.Errorf("a tenth of the estimates are off by a factor of %.3g or more", most)
 	}
 }

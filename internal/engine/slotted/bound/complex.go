@@ -15,13 +15,23 @@ func expm1(z complex128) complex128 {
 	return complex(grown-2*sin*sin*(1+grown), 2*sin*cos*(1+grown))
 }
 
-// logOf is the logarithm, kept finite at 0 so that a factor can be divided out again.
+// logOf is the logarithm, kept finite at 0.
 func logOf(z complex128) complex128 {
-	switch {
+	switch w := z - 1; {
+	case math.Abs(real(w))+math.Abs(imag(w)) < 0.025:
+		// Most factors are near 1, where the series is several times as fast.
+		var sum complex128
+		for _, term := range [...]float64{1.0 / 9, 1.0 / 8, 1.0 / 7, 1.0 / 6, 1.0 / 5, 1.0 / 4, 1.0 / 3, 1.0 / 2, 1} {
+			sum = complex(term, 0) - w*sum
+		}
+		return w * sum
 	case z == 0:
 		return logUnderflow
 	case imag(z) == 0 && real(z) > 0:
 		return complex(math.Log(real(z)), 0)
+	}
+	if square := real(z)*real(z) + imag(z)*imag(z); square > 1e-300 && square < 1e300 {
+		return complex(math.Log(square)/2, cmplx.Phase(z))
 	}
 	return cmplx.Log(z)
 }
@@ -78,13 +88,14 @@ type logSum struct {
 	sum   complex128
 }
 
-func (s *logSum) add(log complex128) {
+// add adds a multiple of exp(log).
+func (s *logSum) add(log, multiple complex128) {
 	if s.sum == 0 {
 		s.scale = real(log)
 	} else if real(log) > s.scale {
 		s.sum, s.scale = times(math.Exp(s.scale-real(log)), s.sum), real(log)
 	}
-	s.sum += cmplx.Exp(log - complex(s.scale, 0))
+	s.sum += multiple * cmplx.Exp(log-complex(s.scale, 0))
 }
 
 func (s *logSum) log() complex128 { return logOf(s.sum) + complex(s.scale, 0) }

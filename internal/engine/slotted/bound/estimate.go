@@ -18,7 +18,7 @@ func (p *probe) estimate() (log, unused float64) {
 		if at.beyond() > likeliest.beyond() {
 			likeliest = at
 		}
-		if s.matters(i) && p.err == nil {
+		if at.slop < 1 && p.err == nil {
 			slack := math.Log(p.unused(model, p.leans(at), at))
 			how := outline
 			if s.weight(i) == 0 && at.spread < 4 { // a few whole numbers, which no outline fits
@@ -33,6 +33,7 @@ func (p *probe) estimate() (log, unused float64) {
 		unused = math.Exp(s.sum(twice) - log)
 	}
 	// No estimate should be below what one interval proves, or above Kingman's bound.
+	likeliest.slop = 1e-3
 	kingman, err := p.kingman(p.ctx, p.x)
 	p.fail(err)
 	return min(max(log, p.expect(likeliest, exceeding(), atLeast)), kingman), unused

@@ -27,9 +27,9 @@ func (p *probe) leans(at saddle) []lean {
 		c := &p.parts[b]
 		var weight, ownWeight float64
 		out[b], weight = c.lean(at, &c.sums, counted)
-		if odds[b] = logZero(); p.tagged() && finite(p.shares[b]) {
+		if odds[b] = logZero(); p.tagged() && p.shares[b] > 0 {
 			owns[b], ownWeight = c.lean(at, &c.tagged, counted)
-			odds[b] = p.shares[b] + ownWeight - weight
+			odds[b] = math.Log(p.shares[b]) + ownWeight - weight
 			allOdds = numeric.LogAdd(allOdds, odds[b])
 		}
 	}

@@ -7,8 +7,6 @@ import (
 	"math"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
-
 	"queued/internal/engine"
 	"queued/internal/engine/enginetest"
 	"queued/internal/engine/slotted/bound"
@@ -86,7 +84,7 @@ func TestLoss(t *testing.T) {
 			}
 			want := lost / offered
 			got, bounds := must(q.Loss(t.Context(), buffer, bound.AnyClass))(t), must(q.LossBounds(t.Context(), buffer, bound.AnyClass))(t)
-			t.Logf("%s, buffer %d: exact %.3g; estimate and bounds over it %.2f", name, buffer, want, floats.ScaleTo(make([]float64, 3), 1/want, []float64{got, bounds.Lower, bounds.Upper}))
+			t.Logf("%s, buffer %d, over exact: lower %.2f, estimate %.2f, upper %.2f", name, buffer, bounds.Lower/want, got/want, bounds.Upper/want)
 			if bounds.Lower > want || bounds.Upper < want || got > 1.6*want || got < want/1.6 {
 				t.Errorf("%s, buffer %d: the loss is %g; estimated as %g within %+v", name, buffer, want, got, bounds)
 			}

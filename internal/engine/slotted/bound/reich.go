@@ -61,7 +61,7 @@ func (p *probe) likeliest(saddles []saddle, guess, value func(saddle) float64) f
 	var best saddle
 	log, seen := logZero(), map[float64]bool{}
 	try := func(at saddle) bool {
-		seen[at.slots] = true
+		seen[at.slots], at.slop = true, 0
 		here := value(at)
 		if here > log {
 			best, log = at, here

@@ -10,6 +10,8 @@ type saddle struct {
 	tilt float64
 	// log is log E exp(tilt Y), and the others are the mean and the deviation of Y under the tilt.
 	log, mean, spread float64
+	// slop is the relative error that an inversion may add for speed: more, for a span that counts for less.
+	slop float64
 }
 
 // threshold lies between the values of Y that do and do not exceed x.
@@ -24,7 +26,7 @@ func (s saddle) beyond() float64 { return s.log - s.tilt - math.Log(1+2.5*s.tilt
 // saddle finds the tilt between 0 and steepest by Newton's method within a
 // bracket, starting from the saddle of a span like it.
 func (p *probe) saddle(s span, like saddle, steepest float64) saddle {
-	at := saddle{span: s, tilt: min(like.tilt, steepest), spread: like.spread}
+	at := saddle{span: s, tilt: min(like.tilt, steepest), spread: like.spread, slop: like.slop}
 	lo, hi := -1.0, math.Inf(1) // not yet known
 	for round := 0; ; round++ {
 		nudge := min(0.05/at.spread, 0.25/p.longest)

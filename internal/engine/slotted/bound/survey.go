@@ -10,13 +10,13 @@ const (
 	// everySlot is the length up to which every span is taken.
 	everySlot = 16
 	// stride is the most relative step between longer spans.
-	stride = 0.2
+	stride = 0.25
 	// longestSpan keeps a length exact in a float64.
 	longestSpan = 1 << 52
 	// mostSpans limits a survey, at several times what any tail above 1e-300 needs.
 	mostSpans = 3000
 	// minor is the logarithm of the share of a sum below which a term is not worth an inversion.
-	minor = -11
+	minor = -9
 	// samplingMargin is added to the sampled part of an upper bound, beside its measured error.
 	samplingMargin = 0.02
 )
@@ -42,6 +42,11 @@ func (p *probe) survey(from start, steepest float64) survey {
 	s := survey{restTilt: inner.tilt, largest: logZero()}
 	last := saddle{tilt: inner.tilt, spread: 1}
 	for slots := 0.0; p.err == nil; {
+		if n := len(s.saddles); n > everySlot+1 && s.saddles[n-2].spread > 1 && s.saddles[n-2].tilt > 0 {
+			// Both change by about the same factor from one span to the next.
+			last.tilt *= last.tilt / s.saddles[n-2].tilt
+			last.spread *= last.spread / s.saddles[n-2].spread
+		}
 		last = p.saddle(span{slots, from}, last, steepest)
 		s.saddles = append(s.saddles, last)
 		s.largest = max(s.largest, last.density()+math.Log(max(1, stride*slots)))
@@ -56,6 +61,9 @@ func (p *probe) survey(from start, steepest float64) survey {
 		}
 	}
 	p.refine(&s, steepest)
+	for i, at := range s.saddles {
+		s.saddles[i].slop = math.Exp(min(s.largest-at.density()-s.weight(i)+minor, 20))
+	}
 	return s
 }
 

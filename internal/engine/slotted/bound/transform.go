@@ -12,11 +12,11 @@ import (
 // which ends every search, and the caller reports probe.err.
 type probe struct {
 	*Variable
-	ctx    context.Context
-	err    error
-	x      float64
-	places []position
-	parts  []part
+	ctx   context.Context
+	err   error
+	x     float64
+	rules []rule
+	parts []part
 }
 
 // A part is the state of one class within an evaluation.
@@ -25,6 +25,8 @@ type part struct {
 	at     mark
 	row    []complex128 // start D^t, scaled
 	column []complex128
+	// sum is the sum of the row, and perSum 1 over it.
+	sum, perSum complex128
 }
 
 // A span is an interval of some slots, and how its first phases are weighed.
@@ -34,8 +36,8 @@ type span struct {
 }
 
 func (v *Variable) probe(ctx context.Context, x float64) (*probe, error) {
-	places, err := v.places(ctx)
-	p := &probe{Variable: v, ctx: ctx, x: x, places: places}
+	rules, err := v.rules(ctx)
+	p := &probe{Variable: v, ctx: ctx, x: x, rules: rules}
 	for _, s := range v.sources {
 		p.parts = append(p.parts, part{step: newStep(s), row: make([]complex128, s.phases), column: make([]complex128, s.phases)})
 	}
@@ -82,78 +84,6 @@ func (p *probe) damped(s span, tilt complex128, omega float64) complex128 {
 	return log + p.lastSlot()
 }
 
-// close returns the logarithm of one source's row times a polynomial of the
-// last slot, in which each packet counts with probability u.
-func (c *part) close(last *polynomial, u float64) complex128 {
-	scale := last.at(complex(1-u, 0)+times(u, c.at.value), c.column)
-	return logOf(dot(c.row, c.column)) + complex(scale, 0)
-}
-
-// lastSlot brings in F, and ends the product over the sources.
-func (p *probe) lastSlot() complex128 {
-	if p.tagged() && p.byClass {
-		return p.lastSlotByClass()
-	}
-	if p.tagged() {
-		return p.lastSlotAtRandom()
-	}
-	var log complex128
-	for b := range p.parts {
-		if c := &p.parts[b]; p.kind == Level {
-			log += times(c.count, c.close(&c.sums, 1))
-		} else {
-			log += times(c.count, logOf(total(c.row)))
-		}
-	}
-	return log
-}
-
-// own returns the factor of source b when it sends the tagged packet.
-func (p *probe) own(b int, at position) complex128 {
-	c := &p.parts[b]
-	log := c.close(&c.tagged, at.u) + complex(p.shares[b]+at.log, 0)
-	if p.kind == Through {
-		log += logOf(c.at.value)
-	}
-	return log
-}
-
-func (p *probe) lastSlotAtRandom() complex128 {
-	var sum logSum
-	for _, at := range p.places {
-		var others complex128
-		var swaps logSum // over the source whose factor gives way to the tagged one
-		for b := range p.parts {
-			c := &p.parts[b]
-			thinned := c.close(&c.sums, at.u)
-			if others += times(c.count, thinned); finite(p.shares[b]) {
-				swaps.add(p.own(b, at) - thinned)
-			}
-		}
-		sum.add(others + swaps.log())
-	}
-	return sum.log()
-}
-
-func (p *probe) lastSlotByClass() complex128 {
-	var others complex128 // earlier classes count in full, and later ones not at all
-	for b := range p.parts {
-		others += times(p.parts[b].count, logOf(total(p.parts[b].row)))
-	}
-	var sum logSum
-	for b := range p.parts {
-		c := &p.parts[b]
-		others -= times(c.count, logOf(total(c.row)))
-		if finite(p.shares[b]) {
-			for _, at := range p.places {
-				sum.add(others + times(c.count-1, c.close(&c.sums, at.u)) + p.own(b, at))
-			}
-		}
-		others += times(c.count, c.close(&c.sums, 1))
-	}
-	return sum.log()
-}
-
 // rounding estimates the relative error of the transform at a tilt of some
 // size. A power's error grows once it has left I, which a source does after
 // about 1 / fastest slots.
@@ -162,5 +92,5 @@ func (p *probe) rounding(s span, tilt float64) float64 {
 	for _, source := range p.sources {
 		operations += source.count * (8 + s.slots*source.fastest)
 	}
-	return 4e-16 * operations
+	return 4e-16*operations + ruleError
 }
