@@ -988,7 +988,7 @@ components:
         type: {type: string, enum: [link], description: The type of model.}
         rate: {allOf: [{$ref: "#/components/schemas/Rate"}], x-dimension: resource, example: 100Mbit/s, description: "The link's rate; for a policer, the token rate."}
         buffer: {allOf: [{$ref: "#/components/schemas/Size"}], x-dimension: storage, x-whole: true, example: 16kB, description: "The most unfinished work, the arriving packet included. Without it there is no limit."}
-        traffic: {type: array, minItems: 1, maxItems: 100, items: {$ref: "#/components/schemas/Traffic"}, description: The traffic classes.}
+        traffic: {type: array, minItems: 1, maxItems: 64, items: {$ref: "#/components/schemas/Traffic"}, description: The traffic classes.}
         framing: {allOf: [{$ref: "#/components/schemas/Size"}], default: 0, x-dimension: demand, description: The bytes that the wire adds to each packet.}
         propagation: {allOf: [{$ref: "#/components/schemas/Duration"}], default: 0, x-dimension: demand, description: The time that a packet takes to cross the link once sent.}
       example: {type: link, rate: 1Gbit/s, traffic: [{type: poisson, rate: 800Mbit/s, packet_size: imix}]}
@@ -1039,7 +1039,7 @@ components:
       oneOf:
         - {type: number, format: double, minimum: 0, exclusiveMinimum: true, maximum: 1.0e+15}
         - {type: string, maxLength: 64}
-        - {type: array, minItems: 1, maxItems: 10000, items: {$ref: "#/components/schemas/WeightedSize"}}
+        - {type: array, minItems: 1, maxItems: 2000, items: {$ref: "#/components/schemas/WeightedSize"}}
     WeightedSize:
       description: A packet size and its share of the packets.
       type: object
@@ -1090,9 +1090,9 @@ components:
         type: {type: string, enum: [self_similar], description: The type of traffic.}
         count: {$ref: "#/components/schemas/Count"}
         rate: {allOf: [{$ref: "#/components/schemas/Rate"}], x-dimension: demand, example: 10Mbit/s, description: The mean rate m of one copy.}
-        variance_coefficient: {allOf: [{$ref: "#/components/schemas/Positive"}], x-dimension: demand, description: The coefficient a.}
+        variance_coefficient: {allOf: [{$ref: "#/components/schemas/Positive"}], x-dimension: demand, description: "The coefficient a, with the amount in bits and t in seconds."}
         hurst: {$ref: "#/components/schemas/Hurst"}
-      example: {type: self_similar, rate: 10Mbit/s, variance_coefficient: 5000, hurst: 0.8}
+      example: {type: self_similar, rate: 10Mbit/s, variance_coefficient: 50000, hurst: 0.8}
     Path:
       title: Path
       description: Links in a row. Their waits are taken as independent, and added.
@@ -1169,6 +1169,7 @@ components:
       properties:
         unit: {$ref: "#/components/schemas/Unit"}
         points: {type: array, items: {$ref: "#/components/schemas/Point"}, description: One point for each x.}
+        confidence: {type: number, format: double, description: "For a simulation, the level of each point's interval."}
         method: {$ref: "#/components/schemas/Method"}
         resolved_model: {$ref: "#/components/schemas/ResolvedModel"}
     Point:
@@ -1180,6 +1181,7 @@ components:
         pmf: {type: number, format: double, minimum: 0, description: "P(X = x), for a whole-numbered quantity."}
         lower: {type: number, format: double, minimum: 0, maximum: 1, description: "A bound that the tail is not below; for a simulation, the low end of its confidence interval."}
         upper: {type: number, format: double, minimum: 0, maximum: 1, description: "A bound that the tail is not above; for a simulation, the high end of its confidence interval."}
+        importance_sampling: {type: boolean, description: "For a simulation, true where the estimate was made under a change of measure."}
     QuantilesAnswer:
       type: object
       required: [unit, quantiles, method]

@@ -10,28 +10,29 @@ import (
 	"queued/internal/engine/jitter"
 	"queued/internal/engine/link"
 	"queued/internal/engine/network"
+	"queued/internal/engine/sim"
 	"queued/internal/engine/slotted"
 )
 
 var entries = []Entry{
-	register[link.Link](),
-	register[link.Path](),
-	register[cell.MD1](),
-	register[cell.NDD1](),
-	register[jitter.FIFO]().jittered(),
-	register[jitter.Bus]().jittered(),
-	register[jitter.Markov]().jittered(),
-	register[classical.MMC](),
-	register[classical.ErlangB](),
-	register[classical.Engset](),
-	register[classical.MG1](),
-	register[network.Open](),
-	register[network.Closed](),
-	register[network.Window](),
-	register[classical.Switch](),
-	register[fluid.Model](),
-	register[fluid.FBM](),
-	register[slotted.Model](),
+	register[link.Link](sim.Link),
+	register[link.Path](sim.Path),
+	register[cell.MD1](sim.MD1),
+	register[cell.NDD1](sim.NDD1),
+	register[jitter.FIFO](sim.FIFOJitter).jittered(),
+	register[jitter.Bus](sim.BusJitter).jittered(),
+	register[jitter.Markov](sim.MarkovJitter).jittered(),
+	register[classical.MMC](sim.MMC),
+	register[classical.ErlangB](sim.ErlangB),
+	register[classical.Engset](sim.Engset),
+	register[classical.MG1](sim.MG1),
+	register[network.Open](sim.OpenNetwork),
+	register[network.Closed](sim.ClosedNetwork),
+	register[network.Window](sim.Window),
+	register[classical.Switch](nil),
+	register[fluid.Model](sim.Fluid),
+	register[fluid.FBM](sim.FBM),
+	register[slotted.Model](sim.Slotted),
 }
 
 // Entry is one type of model.
@@ -39,6 +40,8 @@ type Entry struct {
 	engine.Traits
 	// New returns an empty model to decode into.
 	New func() engine.Model
+	// Simulator takes a model of this type. It is nil where there is nothing to simulate.
+	Simulator func(engine.Model, engine.Selector) (sim.Process, error)
 	// Jittered marks models whose solutions are engine.Jittered.
 	Jittered bool
 }
@@ -46,8 +49,12 @@ type Entry struct {
 func register[T any, M interface {
 	*T
 	engine.Model
-}]() Entry {
-	return Entry{Traits: M(new(T)).Traits(), New: func() engine.Model { return M(new(T)) }}
+}](simulator func(M, engine.Selector) (sim.Process, error)) Entry {
+	e := Entry{Traits: M(new(T)).Traits(), New: func() engine.Model { return M(new(T)) }}
+	if simulator != nil {
+		e.Simulator = func(m engine.Model, sel engine.Selector) (sim.Process, error) { return simulator(m.(M), sel) }
+	}
+	return e
 }
 
 func (e Entry) jittered() Entry {

@@ -46,8 +46,8 @@ func (t Target) validate(traits Traits) error {
 			return Invalid("/"+field, "`%s` is missing; %s", field, targetForms)
 		}
 	}
-	// A measure of one class extends the name of the whole's, as loss_ratio_class_0.
-	known := func(name string) bool { return t.Measure == name || strings.HasPrefix(t.Measure, name+"_") }
+	// A narrower measure has the name of the whole in it, as loss_ratio_class_0.
+	known := func(name string) bool { return strings.Contains("_"+t.Measure+"_", "_"+name+"_") }
 	if has["measure"] && !slices.ContainsFunc(traits.Measures, known) {
 		return Unsupported("/measure", "%s has no measure `%s`; it has %s", traits.Type, t.Measure, List(traits.Measures))
 	}

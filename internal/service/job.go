@@ -10,6 +10,7 @@ import (
 	"queued/internal/cache"
 	"queued/internal/catalog"
 	"queued/internal/engine"
+	"queued/internal/engine/sim"
 	"queued/internal/request"
 )
 
@@ -109,4 +110,19 @@ func (j *job) police(ctx context.Context) (engine.PolicerAnswer, error) {
 		return engine.PolicerAnswer{}, err
 	}
 	return j.Model.(engine.Policed).Police(ctx, j.PolicerQuery)
+}
+
+func (j *job) simulate(ctx context.Context, entry catalog.Entry) (sim.Answer, error) {
+	process, err := entry.Simulator(j.Model, j.Selector)
+	if err != nil {
+		return sim.Answer{}, engine.Under("/model", err)
+	}
+	query := sim.Query{At: j.At, Seed: j.Seed, Samples: j.Samples}
+	// Run refuses at once what is not affordable.
+	if cost := sim.Cost(process, query); cost.Affordable() {
+		if err := j.charge(ctx, cost); err != nil {
+			return sim.Answer{}, err
+		}
+	}
+	return sim.Run(ctx, process, query)
 }

@@ -16,6 +16,7 @@ func Questions(e catalog.Entry) []request.Question {
 		request.Quantiles:    len(e.Quantities) == 0,
 		request.Jitter:       !e.Jittered,
 		request.Policer:      !policed,
+		request.Simulate:     e.Simulator == nil,
 	}
 	return slices.DeleteFunc(request.ModelQuestions(), func(q request.Question) bool { return lacks[q] })
 }

@@ -3,7 +3,6 @@ package web
 
 import (
 	"embed"
-	"io/fs"
 	"net/http"
 	"sync"
 
@@ -35,9 +34,6 @@ func Page() http.Handler {
 		assets.ServeHTTP(w, r)
 	})
 }
-
-// Files returns the page's files.
-func Files() fs.FS { return files }
 
 // Explorer serves Swagger UI below /docs/. It unpacks its files on first use.
 func Explorer() http.Handler {

@@ -1,5 +1,7 @@
 /** @import {Json, JsonObject, Problem} from './types.js' */
 
+/** @typedef {{value: Json, answer?: JsonObject, error?: Problem}} SweepResult */
+
 /** A refusal by the service. */
 export class Refusal extends Error {
   /** @param {Problem} problem */
@@ -36,7 +38,7 @@ export const upload = async (file, rates, signal) => (await send(tracePath(rates
 /**
  * Yields the points of a sweep as they come.
  * @param {JsonObject} request @param {AbortSignal} signal
- * @returns {AsyncGenerator<{value: Json, answer?: JsonObject, error?: Problem}>}
+ * @returns {AsyncGenerator<SweepResult>}
  */
 export async function* sweep(request, signal) {
   const response = await send('v1/sweep', { method: 'POST', body: JSON.stringify(request), signal }, 'application/x-ndjson');

@@ -1,7 +1,14 @@
 // The shapes of the API's documents, as far as the page reads them.
 
-/** @typedef {string | number | boolean | null | undefined | Json[] | JsonObject} Json */
-/** @typedef {{[name: string]: Json}} JsonObject */
+/** @typedef {string | number | boolean | null | undefined} Scalar */
+/** @typedef {{[name: string]: Scalar | JsonObject | JsonList}} JsonObject */
+/** @typedef {Scalar | JsonObject | JsonList} Json */
+
+/**
+ * Never made: a JSDoc alias cannot hold a list of itself, but a class can.
+ * @extends {Array<Json>}
+ */
+export class JsonList extends Array {}
 
 /**
  * @typedef {{
@@ -44,5 +51,3 @@
  * Everything that the URL holds.
  * @typedef {{task: string, question: string, request: JsonObject, overlays: string[]}} State
  */
-
-export {};

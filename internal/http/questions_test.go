@@ -1,0 +1,128 @@
+package http
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
+
+	"queued/internal/service"
+)
+
+const md1 = `{"model": {"type": "md1", "load": 0.5}}`
+
+func TestTheCacheIgnoresSpelling(t *testing.T) {
+	h := newHarness(t)
+	for i, c := range []struct{ body, want string }{
+		{md1, "miss"}, {md1, "hit"}, {md1, "hit"},
+		{`{"method":"auto","model":{"service_time":1.0,"load":5e-1,"type":"md1"}}`, "hit"},
+		{`{"model": {"type": "md1", "load": 0.6}}`, "miss"},
+	} {
+		if got := h.post("/v1/summary", c.body).Header().Get("X-Cache"); got != c.want {
+			t.Errorf("request %d was a %s, want a %s", i, got, c.want)
+		}
+	}
+	h.answers("/v1/quantiles", `{"model": {"type": "md1", "load": 0.5}, "quantity": "delay", "tails": [0.1]}`)
+	if s := h.service.Stats().Solutions; s.Hits != 1 || s.Misses != 2 {
+		t.Errorf("a second question must reuse the solved model: %+v", s)
+	}
+}
+
+func TestProblems(t *testing.T) {
+	h := newHarness(t)
+	h.refused(h.post("/v1/summary", `{"model": {`), 400, "malformed_body", "")
+	h.refused(h.post("/v1/summary", md1+strings.Repeat(" ", service.MaxBodyBytes)), 413, "too_large", "")
+	h.refused(h.post("/v1/summary", `{"model": {"type": "md1", "load": 1.04}}`), 422, "unstable", "/model/load")
+	h.refused(h.post("/v1/summary", `{"model": {"type": "md1", "load": 0.5}, "method": "norros"}`), 422, "unsupported", "/method")
+	h.refused(h.post("/v1/distribution", `{"model": {"type": "md1", "load": 0.5}, "quantity": "backlog"}`), 422, "unsupported", "/quantity")
+	h.refused(h.post("/v1/distribution", `{"model": {"type": "md1", "load": 0.5}, "quantity": "delay", "class": 0}`), 422, "unsupported", "/class")
+	h.refused(h.post("/v1/traces?rate=10mbps", "0 100\n1 100\n"), 422, "invalid_request", "/rate")
+	h.refused(h.post("/v1/traces?rates=1e6", "0 100\n1 100\n"), 422, "invalid_request", "/rate")
+	h.refused(h.post("/v1/sumary", md1), 404, "not_found", "")
+	w := h.get("/v1/summary")
+	if h.refused(w, 405, "method_not_allowed", ""); w.Header().Get("Allow") != http.MethodPost {
+		t.Errorf("Allow is %q", w.Header().Get("Allow"))
+	}
+}
+
+const loads = `{"question": "summary", "request": {"model": {"type": "md1"}}, "vary": "/model/load", "values": ["=1+1", 0.8, 1.1, 0.1]}`
+
+func TestASweepGoesOnPastBadPoints(t *testing.T) {
+	h := newHarness(t)
+	var whole struct{ Results []service.SweepResult }
+	if err := json.Unmarshal(h.answers("/v1/sweep", loads), &whole); err != nil || len(whole.Results) != 4 {
+		t.Fatalf("%+v, %v", whole, err)
+	}
+	single := h.answers("/v1/summary", `{"model": {"type": "md1", "load": 0.1}}`)
+	if r := whole.Results; r[0].Error.Code != "invalid_request" || r[2].Error.Code != "unstable" || string(r[3].Answer)+"\n" != string(single) {
+		t.Errorf("got %s", marshal(t, whole))
+	}
+	lines := slices.Collect(strings.Lines(string(h.answers("/v1/sweep", loads, "Accept", "application/x-ndjson"))))
+	for i, result := range whole.Results {
+		if len(lines) != 4 || lines[i] != marshal(t, result)+"\n" {
+			t.Fatalf("NDJSON is %q", lines)
+		}
+	}
+	rows, err := csv.NewReader(strings.NewReader(string(h.answers("/v1/sweep", loads, "Accept", "text/csv")))).ReadAll()
+	if err != nil || len(rows) != 5 {
+		t.Fatalf("CSV is %q, %v", rows, err)
+	}
+	mean, code := slices.Index(rows[0], "quantities.workload.mean"), slices.Index(rows[0], "error")
+	if rows[1][0] != "'=1+1" || rows[3][code] != "unstable" || !strings.HasPrefix(rows[4][mean], "0.05555555") {
+		t.Errorf("CSV is %q", rows)
+	}
+}
+
+func TestASweepKeepsItsOrder(t *testing.T) {
+	values := make([]float64, 300)
+	for i := range values {
+		values[i] = float64(i*7%300+1) / 400
+	}
+	var got struct {
+		Results []struct{ Answer struct{ Load float64 } }
+	}
+	body := fmt.Sprintf(`{"question": "summary", "request": %s, "vary": "/model/load", "values": %s}`, md1, marshal(t, values))
+	if err := json.Unmarshal(newHarness(t).answers("/v1/sweep", body), &got); err != nil || len(got.Results) != len(values) {
+		t.Fatalf("%d results, %v", len(got.Results), err)
+	}
+	for i, result := range got.Results {
+		if result.Answer.Load != values[i] {
+			t.Fatalf("point %d has load %v, want %v", i, result.Answer.Load, values[i])
+		}
+	}
+}
+
+func TestASweepThatNoValueCanMendIsRefused(t *testing.T) {
+	h := newHarness(t)
+	h.refused(h.post("/v1/sweep", strings.Replace(loads, "/model/load", "/model/laod", 1)), 422, "invalid_request", "/vary")
+	h.refused(h.post("/v1/sweep", strings.Replace(loads, `"md1"`, `"md1", "servers": 2`, 1)), 422, "invalid_request", "/request/model/servers")
+}
+
+func TestUsersTextStaysOutOfMetricsHeadersAndLogs(t *testing.T) {
+	core, logs := observer.New(zap.InfoLevel)
+	h := newHarness(t, func(c *Config) { c.Log = zap.New(core) })
+	kept := h.post("/v1/summary", md1, "X-Request-Id", "abc-123").Header().Get("X-Request-Id")
+	replaced := h.post("/v1/summary", `{"model": {"type": "secret"}}`, "X-Request-Id", "a secret").Header().Get("X-Request-Id")
+	h.get("/secret")
+	metrics := h.get("/metrics").Body.String()
+	if kept != "abc-123" || len(replaced) < 16 || strings.Contains(metrics+fmt.Sprint(logs.All()), "secret") {
+		t.Errorf("ids %q and %q; logs %v; metrics\n%s", kept, replaced, logs.All(), metrics)
+	}
+	if logs.FilterField(zap.String("request_id", kept)).FilterField(zap.String("model", "md1")).Len() != 1 {
+		t.Errorf("logs: %v", logs.All())
+	}
+	for _, want := range []string{
+		`queued_requests_total{model="md1",question="summary",status="200"} 1`, `queued_requests_total{model="none",question="summary",status="422"} 1`,
+		`queued_solve_duration_seconds_count{model="md1",question="summary"} 1`, `queued_cache_lookups_total{cache="answers",result="miss"} 1`, "go_goroutines",
+	} {
+		if !strings.Contains(metrics, want) {
+			t.Errorf("the metrics lack %s", want)
+		}
+	}
+}
