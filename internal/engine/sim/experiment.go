@@ -103,7 +103,7 @@ func (e *experiment) sharpen(ctx context.Context, points []Point) error {
 		}
 		for k, estimate := range estimates {
 			point, old := estimate.point(), &points[wide[k]]
-			if estimate.hits() >= leastHits && point.Upper-point.Lower < old.Upper-old.Lower {
+			if estimate.p > 0 && point.Upper-point.Lower < old.Upper-old.Lower {
 				*old = point
 				old.ImportanceSampling = true
 			}
@@ -114,8 +114,9 @@ func (e *experiment) sharpen(ctx context.Context, points []Point) error {
 	return nil
 }
 
-// weigh estimates some points under the change of measure. It returns none if
-// a sample was cut short, as the long ones cannot be left out without bias.
+// weigh estimates some points under the change of measure, and leaves at 0 those
+// that cannot be believed. It returns none if a sample was cut short, as the
+// long ones cannot be left out without bias.
 func (e *experiment) weigh(ctx context.Context, attempt int, which []int) ([]estimate, error) {
 	levels := make([]float64, len(which))
 	for k, i := range which {
@@ -145,7 +146,13 @@ func (e *experiment) weigh(ctx context.Context, attempt int, which []int) ([]est
 	}
 	estimates := make([]estimate, len(levels))
 	for k := range estimates {
-		estimates[k] = pool(tallies, k)
+		estimate := pool(tallies, k)
+		if estimate.hits() >= leastHits {
+			// Weights are skewed, so their spread is too small more often than not
+			// where hits are few or one dominates. The factors were set by coverage tests.
+			estimate.relativeError *= 1 + 3*estimate.relativeError + 4*dominance(tallies, k)
+			estimates[k] = estimate
+		}
 	}
 	return estimates, nil
 }

@@ -1,6 +1,10 @@
 package sim
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // reversed returns the chain as time runs backwards. Transient states are left without moves.
 func (c chain) reversed() chain {
@@ -52,11 +56,9 @@ func (q *fluidQueue) tilt(levels []float64, interval float64) sampler {
 	for _, c := range q.classes {
 		_, vector := c.growth(theta)
 		tilted := c.reversed()
-		start, logs := c.tiltedStart(vector)
 		for i, row := range tilted.moves {
 			if vector[i] == 0 {
-				logs[i] = 0 // never visited
-				continue
+				continue // never visited
 			}
 			for j := range row {
 				row[j] *= vector[j] / vector[i]
@@ -65,8 +67,8 @@ func (q *fluidQueue) tilt(levels []float64, interval float64) sampler {
 		for i, rate := range c.rates {
 			rates = append(rates, rate+theta*c.variances[i])
 		}
-		sources.add(tilted, start, c.count)
-		logVector = append(logVector, logs...)
+		sources.add(tilted, newChoice(floats.MulTo(make([]float64, len(vector)), c.stationary, vector)), c.count)
+		logVector = append(logVector, logarithms(vector)...)
 	}
 	return func(r *run) func() {
 		counts := make([]float64, len(rates))
@@ -80,7 +82,7 @@ func (q *fluidQueue) tilt(levels []float64, interval float64) sampler {
 				time := min(stay, 16*interval)
 				change, highest := brownian(r, time, dot(counts, rates)-q.serviceRate, dot(counts, q.variances))
 				for ; passed < len(levels) && sum+highest > levels[passed]; passed++ {
-					r.above[passed] += weight * math.Exp(-theta*levels[passed]-dot(counts, logVector))
+					r.weigh(passed, weight*math.Exp(-theta*levels[passed]-dot(counts, logVector)))
 				}
 				if sum += change; time == stay {
 					sources.jump(r, counts, leaving)

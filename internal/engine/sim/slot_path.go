@@ -17,8 +17,10 @@ type backwardPath struct {
 	r               *run
 	tilts           []tiltedClass
 	theta, residual float64
-	plain, tilted   []*copies
-	batch           []int64
+	// sources holds the classes under each blend, and tilted those under the last.
+	sources [len(blends)][]*copies
+	tilted  []*copies
+	batch   []int64
 	// sum is the net input of so many slots, and least its lowest value.
 	slots, sum, least float64
 	// logStart is the log likelihood ratio of the observed slot, plus log h of the state before it.
@@ -37,23 +39,26 @@ func (b *backwardPath) logVector() (sum float64) {
 	return sum
 }
 
-// begin draws the observed slot, and returns its likelihood ratio. It is tilted
-// only half of the time, which keeps that ratio below 2 for the common events.
+// begin draws the observed slot under one of the blends, and returns its
+// likelihood ratio to their even mixture. That is nowhere much above the best blend's.
 func (b *backwardPath) begin() float64 {
-	tilted, logWeight := b.r.Uint64()&1 == 1, 0.0
-	for k, t := range b.tilts {
-		source, start := b.plain[k], b.starts[k]
-		if tilted {
-			source, start = b.tilted[k], t.start
-		}
-		source.scatter(b.r, start, b.classes[k].count)
+	chosen, logPackets := b.r.IntN(len(blends)), 0.0
+	var logWeights [len(blends)]float64
+	for k, source := range b.sources[chosen] {
+		t, count := &b.tilts[k], b.classes[k].count
+		source.scatter(b.r, t.under[chosen].start, count)
 		b.batch[k] = source.slot(b.r)
 		copy(b.tilted[k].counts, source.counts)
-		logWeight += float64(b.batch[k])*t.logPacket - float64(b.classes[k].count)*t.logGrowth
+		logPackets += float64(b.batch[k]) * t.logPacket
+		for i := range blends {
+			logWeights[i] -= float64(count) * t.under[i].logMean
+		}
 	}
 	logVector := b.logVector()
-	logWeight += logVector
-	logRatio := math.Ln2 - max(logWeight, 0) - math.Log1p(math.Exp(-math.Abs(logWeight)))
+	for i, blend := range blends {
+		logWeights[i] += blend.packets*logPackets + blend.power*logVector
+	}
+	logRatio := math.Log(float64(len(blends))) - floats.LogSumExp(logWeights[:])
 	b.slots, b.sum, b.least, b.logStart = 0, 0, 0, logRatio+logVector
 	return math.Exp(logRatio)
 }
@@ -108,7 +113,7 @@ func (b *backwardPath) sample(levels []float64) {
 			break
 		}
 		y = level - extra
-		b.r.above[reached] += weight * b.exceeds(y)
+		b.r.weigh(reached, weight*b.exceeds(y))
 	}
 	// Lost packets are taken off again, unless they are too rare to count.
 	lost := 0.0

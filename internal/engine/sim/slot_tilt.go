@@ -7,13 +7,29 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// tiltedClass is a class run backwards, at the true and at the tilted rates.
+// A blend says how the observed slot is drawn: with its packets weighted or
+// not, and with the states before it weighted by this power of the eigenvector
+// h. The full tilt suits long queues, which need many sources active; a short
+// queue at a light load is likelier from a few that happen to coincide.
+type blend struct{ packets, power float64 }
+
+// The first blend is the true law, and the last the full tilt.
+var blends = [...]blend{{0, 0}, {1, 0}, {1, 0.5}, {1, 1}}
+
+// blended is a class run backwards under one blend.
+type blended struct {
+	options []options
+	start   choice
+	// logMean is the logarithm of a copy's mean weight.
+	logMean float64
+}
+
+// tiltedClass is a class run backwards under each blend.
 type tiltedClass struct {
-	plain, tilted   []options
-	start, services choice
-	// A packet multiplies the weight of a path by exp(logPacket), and a copy's
-	// slot divides it by exp(logGrowth).
-	logPacket, logGrowth float64
+	under    [len(blends)]blended
+	services choice
+	// A packet multiplies the weight of a path by exp(logPacket).
+	logPacket float64
 	// logVector is the eigenvector h, scaled so that its steady mean is 1.
 	logVector []float64
 }
@@ -56,31 +72,34 @@ func (c slotClass) growth(backwards []outcome, theta float64) (logPacket, logGro
 }
 
 func (c slotClass) tilt(backwards []outcome, theta float64) tiltedClass {
-	t := tiltedClass{plain: newOptions(backwards, len(c.moves))}
-	var vector []float64
-	t.logPacket, t.logGrowth, vector = c.growth(backwards, theta)
-	tilted := make([]outcome, len(backwards))
-	for i, o := range backwards {
-		o.probability *= math.Exp(o.exponent(t.logPacket)-t.logGrowth) * vector[o.to] / vector[o.from]
-		o.poisson *= math.Exp(t.logPacket)
-		tilted[i] = o
-	}
+	logPacket, _, vector := c.growth(backwards, theta)
 	services := make([]float64, len(c.service))
 	for k, p := range c.service {
 		services[k] = p * math.Exp(theta*float64(k+1))
 	}
-	t.tilted, t.services = newOptions(tilted, len(c.moves)), newChoice(services)
-	t.start, t.logVector = c.tiltedStart(vector)
+	t := tiltedClass{services: newChoice(services), logPacket: logPacket, logVector: logarithms(vector)}
+	for i, b := range blends {
+		outcomes, start := make([]outcome, len(backwards)), make([]float64, len(c.moves))
+		for k, o := range backwards {
+			o.probability *= math.Exp(o.exponent(b.packets*logPacket) + b.power*t.logVector[o.to])
+			o.poisson *= math.Exp(b.packets * logPacket)
+			outcomes[k] = o
+			start[o.from] += c.stationary[o.from] * o.probability
+		}
+		t.under[i] = blended{newOptions(outcomes, len(c.moves)), newChoice(start), math.Log(floats.Sum(start))}
+	}
 	return t
 }
 
-// tiltedStart returns the steady state weighted by a vector, and the vector's logarithms.
-func (c chain) tiltedStart(vector []float64) (choice, []float64) {
+// logarithms of an eigenvector, with 0 for the states that are never visited.
+func logarithms(vector []float64) []float64 {
 	logs := make([]float64, len(vector))
 	for i, h := range vector {
-		logs[i] = math.Log(h)
+		if h > 0 {
+			logs[i] = math.Log(h)
+		}
 	}
-	return newChoice(floats.MulTo(make([]float64, len(vector)), c.stationary, vector)), logs
+	return logs
 }
 
 func (q *slotQueue) tilt(levels []float64) sampler {
@@ -119,8 +138,11 @@ func (q *slotQueue) tilt(levels []float64) sampler {
 	return func(r *run) func() {
 		b := &backwardPath{slotQueue: q, r: r, tilts: classes, theta: theta, residual: residual, batch: make([]int64, len(classes))}
 		for _, class := range classes {
-			b.plain, b.tilted = append(b.plain, newCopies(r, class.plain)), append(b.tilted, newCopies(r, class.tilted))
+			for i, under := range class.under {
+				b.sources[i] = append(b.sources[i], newCopies(r, under.options))
+			}
 		}
+		b.tilted = b.sources[len(blends)-1]
 		return func() { b.sample(levels) }
 	}
 }

@@ -17,6 +17,9 @@ type tally struct {
 	above []float64
 	total float64
 	seen  int64
+	// heaviest and norm hold, for each level, the largest weight given to weigh
+	// and the root of the sum of their squares.
+	heaviest, norm []float64
 	// muted drops observations, and tap, if not nil, takes them instead.
 	muted bool
 	tap   func(value, weight float64)
@@ -25,7 +28,9 @@ type tally struct {
 func newTally(levels []float64) tally {
 	// The spare capacity keeps two cores' sums off one cache line.
 	const padding = 16
-	return tally{levels: levels, between: make([]float64, len(levels)+1, len(levels)+padding), above: make([]float64, len(levels), len(levels)+padding)}
+	sums := func(n int) []float64 { return make([]float64, n, n+padding) }
+	n := len(levels)
+	return tally{levels: levels, between: sums(n + 1), above: sums(n), heaviest: sums(n), norm: sums(n)}
 }
 
 // observe notes a value, with a weight such as the packets that it stands for.
@@ -52,6 +57,25 @@ func (t *tally) hit(value, weight float64) {
 		}
 	}
 	t.between[exceeded] += weight
+}
+
+// weigh adds one sample's whole weight above a level, where weights have no known bound.
+func (t *tally) weigh(level int, weight float64) {
+	t.above[level] += weight
+	t.heaviest[level], t.norm[level] = max(t.heaviest[level], weight), math.Hypot(t.norm[level], weight)
+}
+
+// dominance is the share of a level's variance that its heaviest sample makes
+// up. Where that is large, still heavier ones are likely unseen.
+func dominance(tallies []*tally, level int) float64 {
+	var heaviest, norm float64
+	for _, t := range tallies {
+		heaviest, norm = max(heaviest, t.heaviest[level]), math.Hypot(norm, t.norm[level])
+	}
+	if norm == 0 {
+		return 0
+	}
+	return (heaviest / norm) * (heaviest / norm)
 }
 
 // close adds what was observed to above, summing from the far end.
