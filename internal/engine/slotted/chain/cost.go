@@ -92,7 +92,8 @@ func (c Cost) Check() error {
 }
 
 func errTooSlow() error {
-	return engine.TooLarge("", "the queue's tail falls too slowly to be followed that far; a lower load or shorter bursts would shorten it")
+	return engine.TooLarge("", "the queue's tail cannot be followed that far at a bounded cost; "+
+		"a nearer point, a lower load, shorter bursts or fewer classes would bring it within reach")
 }
 
 // A shape is the size of a walk: its phases, and its longest steps.

@@ -67,9 +67,9 @@ func iterate(ctx context.Context, w *walk, rounds int) (descent, float64, error)
 		// The correction magnifies rounding by the number of levels that it spans.
 		noise := settled + 1e-15*it.coarse.span()
 		if it.whole && (size < settled || size < noise && round > bestRound+1) {
-			it.next.normalise(it.mass)
+			it.accept()
 			// Slow convergence means that more is left than the last change shows.
-			return it.next, size * max(1, float64(round*round)/900), nil
+			return it.now, size * max(1, float64(round*round)/900), nil
 		}
 
 		switch {

@@ -30,8 +30,9 @@ type reduced struct {
 	// powers[k] is (I + E)^(2^k) - I. Without the I, a slow fall keeps its digits.
 	powers []matrix.Matrix
 	// newest maps a state to the last vector of its window.
-	newest  matrix.Matrix
-	closing []float64
+	newest matrix.Matrix
+	// opening is the state before the first level, and closing the window after the last.
+	opening, closing []float64
 }
 
 // reduce makes the model of length levels after a window, or nil if it cannot be made accurate.
@@ -73,6 +74,8 @@ func reduce(ctx context.Context, a *ascent, window []float64, length int) (segme
 
 	basis := space.unscaled(bestModes)
 	best.newest = basis.View(0, len(window)-a.phases(), bestModes, a.phases()).Clone()
+	best.opening = make([]float64, bestModes)
+	best.opening[0] = 1
 	best.closing = expand(best.state(length), basis)
 	return best, nil
 }
@@ -95,15 +98,19 @@ func project(ctx context.Context, hessenberg matrix.Matrix, left, gap float64, l
 	if !(defect < fairDefect) {
 		return nil, defect, nil
 	}
+	// Where the miss swings from level to level, as with nearly periodic batches, the swings add up.
+	swing, state := make([]float64, len(missed)), make([]float64, len(missed))
+	matrix.VecMul(swing, missed, change)
 	for k := range bits.Len(uint(length)) {
-		last := model.powers[len(model.powers)-1]
-		sum, size := missed[0], 0.0
-		for i, weight := range missed {
-			sum, size = sum+weight*last.At(i, 0), max(size, math.Abs(last.At(i, 0)))
+		last := model.powers[k]
+		for i := range state {
+			state[i] = last.At(i, 0)
 		}
-		if defect = max(defect, min(max(math.Ldexp(8*gap, k), earlyShare), 1)*math.Abs(left*sum)); !(size < 1e3) {
+		if state[0]++; !(matrix.Dot(state, state) < 1e6) {
 			return nil, math.Inf(1), nil // a mode that grows is an artefact of the projection
 		}
+		miss := math.Abs(matrix.Dot(missed, state)) + math.Ldexp(math.Abs(matrix.Dot(swing, state)), k)
+		defect = max(defect, min(max(math.Ldexp(8*gap, k), earlyShare), 1)*left*miss)
 		model.powers = append(model.powers, squared(last))
 	}
 	model.powers = model.powers[:len(model.powers)-1]
@@ -119,8 +126,7 @@ func squared(e matrix.Matrix) matrix.Matrix {
 
 // state returns the state so many levels after the opening window.
 func (r *reduced) state(levels int) []float64 {
-	state, change := make([]float64, r.newest.Rows), make([]float64, r.newest.Rows)
-	state[0] = 1
+	state, change := slices.Clone(r.opening), make([]float64, len(r.opening))
 	for k, power := range r.powers {
 		if levels>>k&1 == 1 {
 			matrix.MulVec(change, power, state)
@@ -146,10 +152,20 @@ func (r *reduced) at(_ context.Context, offset int) ([]float64, error) {
 
 func (r *reduced) window(context.Context) ([]float64, error) { return r.closing, nil }
 
-// addTo doubles the sums of Z^j and of j Z^j, with Z the matrix of one stride,
-// until they cover the length, which is the stride times a power of 2.
+// addTo doubles the sums of Z^j x and of j Z^j x, with Z the matrix of one stride
+// and x the states of the first stride, until they cover the length, which is
+// the stride times a power of 2.
 func (r *reduced) addTo(ctx context.Context, total strided, first int) error {
-	modes := r.newest.Rows
+	modes := len(r.opening)
+	plain, weighted := matrix.New(modes, total.stride), matrix.New(modes, total.stride)
+	for offset := range total.stride {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		for i, entry := range r.state(offset + 1) {
+			plain.Set(i, offset, entry)
+		}
+	}
 	change := matrix.New(modes, modes) // Z^count - I
 	for k, power := range r.powers {
 		if total.stride>>k&1 == 1 {
@@ -158,8 +174,10 @@ func (r *reduced) addTo(ctx context.Context, total strided, first int) error {
 			change.AddScaled(1, product)
 		}
 	}
-	plain, weighted := matrix.Identity(modes), matrix.New(modes, modes)
 	for count := 1; count*total.stride < r.length; count *= 2 {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		later := weighted.Clone()
 		later.AddScaled(float64(count), plain)
 		weighted.AddScaled(1, later)
@@ -170,16 +188,10 @@ func (r *reduced) addTo(ctx context.Context, total strided, first int) error {
 		change = squared(change)
 	}
 
-	sum := make([]float64, modes)
+	plain, weighted = plain.Transposed(), weighted.Transposed()
 	for offset := range total.stride {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		state := r.state(offset + 1)
-		matrix.MulVec(sum, plain, state)
-		total.add(first+offset, expand(sum, r.newest), 1, 0)
-		matrix.MulVec(sum, weighted, state)
-		matrix.Axpy(total.sums[(first+offset)%total.stride].weighted, 1, expand(sum, r.newest))
+		total.add(first+offset, expand(plain.Row(offset), r.newest), 1, 0)
+		matrix.Axpy(total.sums[(first+offset)%total.stride].weighted, 1, expand(weighted.Row(offset), r.newest))
 	}
 	return nil
 }

@@ -48,6 +48,8 @@ type sequence struct {
 	// ends[i] is the level after segment i, and opening the window before the last segment.
 	ends    []int
 	opening []float64
+	// companion is set once a reduced model has failed.
+	companion *companion
 }
 
 func newSequence(a *ascent, opening []float64, falling bool, floor float64, stride int) *sequence {
@@ -132,7 +134,7 @@ func (s *sequence) follow(ctx context.Context, window []float64, level, before i
 		span = min(span, longestFall/decay)
 	}
 	if length := s.stride << max(math.Ilogb(span/float64(s.stride)), 0); length <= int(span) && length >= max(shortestSpan, 2*a.length) {
-		model, err := reduce(ctx, a, window, length)
+		model, err := s.leap(ctx, window, length)
 		switch {
 		case model != nil || err != nil:
 			return model, level + length, err
@@ -144,6 +146,19 @@ func (s *sequence) follow(ctx context.Context, window []float64, level, before i
 	}
 	length := max(int(span), shortestSpan, a.length)
 	return s.newTable(window, length), level + length, nil
+}
+
+// leap returns a segment that covers length levels without walking them, or nil.
+func (s *sequence) leap(ctx context.Context, window []float64, length int) (segment, error) {
+	fits := s.ascent.fitsCompanion(length)
+	if s.companion == nil || !fits {
+		model, err := reduce(ctx, s.ascent, window, length)
+		if model != nil || err != nil || !fits {
+			return model, err
+		}
+		s.companion = newCompanion(s.ascent)
+	}
+	return s.companion.model(ctx, window, length)
 }
 
 // isGeometric reports whether every phase has fallen at the one rate: over the

@@ -55,6 +55,30 @@ func TestFarLevelsMatchThePoles(t *testing.T) {
 	}
 }
 
+// Slow sources of fixed batches leave masses that swing from level to level, far out.
+func TestFarLevelsMatchWalking(t *testing.T) {
+	for _, m := range []model{
+		on("pairs", 1, of(6, switching(3e3, 4e4, []float64{0, 0, 1}))),
+		on("triples and single packets", 2, of(2, switching(2e3, 8e3, []float64{0, 0, 0, 1})), of(2, onOff(1e4, 9e4, 1))),
+	} {
+		const levels = 100_000
+		s := m.solve(t)
+		for _, far := range []*sequence{s.tails, s.masses} {
+			whole := newSequence(far.ascent, far.opening, far.falling, far.floor, far.stride)
+			whole.companion = newCompanion(far.ascent)
+			walked := far.newTable(far.opening, levels)
+			for n := 0; n < levels; n += 1 + n/7 {
+				want := must(walked.at(t.Context(), n))(t)
+				for _, sequence := range []*sequence{far, whole} {
+					if miss := distance(must(sequence.at(t.Context(), n))(t), want); !(miss < farError) {
+						t.Errorf("%s: level %d is off by %.2g", m.name, n, miss)
+					}
+				}
+			}
+		}
+	}
+}
+
 func TestDominantPoleGivesTheFarTail(t *testing.T) {
 	for _, m := range []model{
 		on("Poisson", 16, of(1, poisson(14.4))),
