@@ -5,6 +5,9 @@ import (
 	"math/cmplx"
 )
 
+// faint is the height of a line below which it is bounded and not summed. Most lines are.
+const faint = 1e-12
+
 // A circle is one inversion. Its sums are relative to the transform at the saddle, and to exp(scale).
 type circle struct {
 	kernel        kernel
@@ -38,7 +41,7 @@ func (p *probe) invert(at saddle, c circle, how reading) (sum, doubt float64) {
 
 // fadedBy bounds the size of the tilted characteristic function from omega on.
 func (p *probe) fadedBy(at saddle, omega float64) float64 {
-	return math.Exp(real(p.damped(at.span, complex(at.tilt, 0), omega)) - at.log)
+	return math.Exp(p.damped(at.span, at.tilt, omega) - at.log)
 }
 
 // fade finds a frequency past which the lines come to less than the slop
@@ -84,15 +87,21 @@ func (p *probe) lines(at saddle, c circle, how reading) (sum, doubt float64) {
 	period := 2*math.Ceil((c.period-1)/2) + 1
 	sum = c.mass(at) / period
 	size, previous, fine := sum, 1.0, false
+	kept := p.keepRows(at.span, at.tilt)
 	last := min(c.cutoff, math.Pi) * period / (2 * math.Pi)
 	for line := 1.0; line <= last && p.err == nil; line++ {
 		omega := 2 * math.Pi * line / period
 		tilt := complex(at.tilt, omega)
-		log := p.transform(at.span, tilt) - complex(at.log+omega*omega*c.blur*c.blur/2, 0)
+		log := p.fillRows(at.span, tilt, 0) - complex(omega*omega*c.blur*c.blur/2, 0)
+		if real(log)-kept+p.shrinkage() < math.Log(faint) {
+			doubt, previous = doubt+2*faint*size, 0
+			continue
+		}
+		log += p.lastSlot() - complex(at.log, 0)
 		height := math.Exp(real(log))
 		fine = fine || omega*at.spread > ripple || (omega*at.spread > mainLobe && height > previous)
 		previous = height
-		if height < 1e-12 { // most lines are, and they need no kernel
+		if height < faint {
 			doubt += 2 * height * size
 			continue
 		}

@@ -25,6 +25,7 @@ type part struct {
 	at     mark
 	row    []complex128 // start D^t, scaled
 	column []complex128
+	kept   []float64
 	// sum is the sum of the row, and perSum 1 over it.
 	sum, perSum complex128
 }
@@ -39,7 +40,7 @@ func (v *Variable) probe(ctx context.Context, x float64) (*probe, error) {
 	rules, err := v.rules(ctx)
 	p := &probe{Variable: v, ctx: ctx, x: x, rules: rules}
 	for _, s := range v.sources {
-		p.parts = append(p.parts, part{step: newStep(s), row: make([]complex128, s.phases), column: make([]complex128, s.phases)})
+		p.parts = append(p.parts, part{step: newStep(s), row: make([]complex128, s.phases), column: make([]complex128, s.phases), kept: make([]float64, s.phases)})
 	}
 	return p, err
 }
@@ -49,15 +50,21 @@ func errImprecise() error {
 	return engine.TooLarge("/classes", "the time scales of this traffic lie too far apart, or its load is too near 1, to estimate in double precision; shorten the longest periods or lower the load")
 }
 
-// transform returns log E exp(tilt Y), for a complex tilt, or +Inf if the tilt is not safe.
-func (p *probe) transform(s span, tilt complex128) complex128 { return p.damped(s, tilt, 0) }
+// cumulant returns log E exp(tilt Y), or +Inf if the tilt is not safe.
+func (p *probe) cumulant(s span, tilt float64) float64 { return p.damped(s, tilt, 0) }
 
-// cumulant is the transform at a real tilt.
-func (p *probe) cumulant(s span, tilt float64) float64 { return real(p.damped(s, complex(tilt, 0), 0)) }
+// damped is the cumulant if omega is 0. Otherwise it bounds the logarithm of
+// the transform's size at tilt + i w, for every w from omega to pi.
+func (p *probe) damped(s span, tilt, omega float64) float64 {
+	log := real(p.fillRows(s, complex(tilt, 0), omega))
+	if !finite(log) {
+		return log
+	}
+	return log + real(p.lastSlot())
+}
 
-// damped is the transform if omega is 0. Otherwise the tilt must be real, and
-// it bounds the transform's size at tilt + i w, for every w from omega to pi.
-func (p *probe) damped(s span, tilt complex128, omega float64) complex128 {
+// fillRows fills in the rows, which hold all but the last slot, and returns the logarithm of their scale.
+func (p *probe) fillRows(s span, tilt complex128, omega float64) complex128 {
 	if p.err == nil {
 		p.err = p.ctx.Err()
 	}
@@ -81,7 +88,34 @@ func (p *probe) damped(s span, tilt complex128, omega float64) complex128 {
 			log += complex(c.count*c.advance(c.row, uint64(s.slots)), 0)
 		}
 	}
-	return log + p.lastSlot()
+	return log
+}
+
+// keepRows notes the rows at a real tilt, for shrinkage to compare with.
+func (p *probe) keepRows(s span, tilt float64) (log float64) {
+	log = real(p.fillRows(s, complex(tilt, 0), 0))
+	for b := range p.parts {
+		for i, entry := range p.parts[b].row {
+			p.parts[b].kept[i] = real(entry)
+		}
+	}
+	return log
+}
+
+// shrinkage bounds the logarithm of what the present rows can give, over what
+// the kept ones give. It is far cheaper than the last slot of a tagged packet.
+func (p *probe) shrinkage() (log float64) {
+	for b := range p.parts {
+		c, most := &p.parts[b], 0.0
+		for i, entry := range c.row {
+			if entry != 0 {
+				re, im := real(entry)/c.kept[i], imag(entry)/c.kept[i]
+				most = max(most, re*re+im*im)
+			}
+		}
+		log += c.count * math.Log(most) / 2
+	}
+	return log
 }
 
 // rounding estimates the relative error of the transform at a tilt of some
