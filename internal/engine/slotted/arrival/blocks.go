@@ -49,7 +49,7 @@ func (p *Process) Band(ctx context.Context) (matrix.Matrix, error) {
 				if f.width == 1 {
 					weight *= step[0]
 				} else {
-					batch = batch.plus(pmf{terms: step}.trimmed(floor), floor)
+					batch = batch.plus(ctx, pmf{terms: step}.trimmed(floor), floor)
 				}
 			}
 			if weight > floor {
@@ -58,7 +58,7 @@ func (p *Process) Band(ctx context.Context) (matrix.Matrix, error) {
 		}
 		p.complete(row, from)
 	}
-	return band, nil
+	return band, ctx.Err()
 }
 
 // complete makes a row of the band sum to 1. In a rare phase, what is missing
@@ -135,7 +135,7 @@ func (p *Process) addEmissions(ctx context.Context, entering []pmf, class int, l
 				return err
 			}
 			if count > 0 {
-				totals[i] = totals[i].plus(laws[state].times(count, floor), floor)
+				totals[i] = totals[i].plus(ctx, laws[state].times(ctx, count, floor), floor)
 			}
 		}
 	}
@@ -143,7 +143,7 @@ func (p *Process) addEmissions(ctx context.Context, entering []pmf, class int, l
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		entering[phase] = entering[phase].plus(totals[i], floor)
+		entering[phase] = entering[phase].plus(ctx, totals[i], floor)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package arrival
 
 import (
+	"context"
 	"math"
 
 	"queued/internal/engine/numeric/matrix"
@@ -52,8 +53,8 @@ func (p pmf) logGenerating(t float64) float64 {
 }
 
 // plus returns the law of the sum of two independent batches, trimmed at floor.
-// It shares its terms with neither operand.
-func (p pmf) plus(q pmf, floor float64) pmf {
+// It shares its terms with neither operand. If ctx ends, it is cut short, so the caller must check that.
+func (p pmf) plus(ctx context.Context, q pmf, floor float64) pmf {
 	if len(p.terms) > len(q.terms) {
 		p, q = q, p
 	}
@@ -62,6 +63,9 @@ func (p pmf) plus(q pmf, floor float64) pmf {
 	}
 	terms := make([]float64, len(p.terms)+len(q.terms)-1)
 	for i, term := range p.terms {
+		if i%128 == 127 && ctx.Err() != nil {
+			return nothing()
+		}
 		if term > 0 {
 			matrix.Axpy(terms[i:i+len(q.terms)], term, q.terms)
 		}
@@ -71,14 +75,14 @@ func (p pmf) plus(q pmf, floor float64) pmf {
 
 // times returns the law of the sum of n independent batches. Each square is
 // scaled to mass 1, or its rounding would be raised to the power n.
-func (p pmf) times(n int, floor float64) pmf {
+func (p pmf) times(ctx context.Context, n int, floor float64) pmf {
 	sum := nothing()
 	for p = p.trimmed(floor); n > 0; n /= 2 {
 		if n%2 == 1 {
-			sum = sum.plus(p, floor)
+			sum = sum.plus(ctx, p, floor)
 		}
 		if n > 1 {
-			p = p.plus(p, floor)
+			p = p.plus(ctx, p, floor)
 			matrix.Scale(1/matrix.Sum(p.terms), p.terms)
 		}
 	}

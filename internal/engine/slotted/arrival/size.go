@@ -23,7 +23,7 @@ type Size struct {
 	Phases float64
 	// MinBatch and MaxBatch are the least and the most units that a slot brings.
 	MinBatch, MaxBatch int
-	// BuildFlops is roughly the arithmetic of Process.Blocks.
+	// BuildFlops is roughly the work of Process.Band, in the operations that a large matrix product does in the same time.
 	BuildFlops float64
 }
 
@@ -48,13 +48,13 @@ func Measure(classes []Class, cut float64) Size {
 	return size
 }
 
-// buildFlops follows the loops of Process.Stack and lump.
+// buildFlops follows the loops of Process.Band and lump.
 func buildFlops(classes []Class, size Size) float64 {
 	batches := float64(size.MaxBatch - size.MinBatch + 1)
 	flops := 4 * size.Phases * size.Phases * batches
 	for _, class := range classes {
 		if class.Count > 1 || len(classes) > 1 {
-			flops += 2 * size.Phases * batches * batches
+			flops += 10 * size.Phases * batches * batches
 		}
 		if class.Count == 0 || class.Source.Phases() == 1 {
 			continue

@@ -19,9 +19,9 @@ type arnoldi struct {
 	plain, shares, scratch []float64
 }
 
-func newArnoldi(r *resolvent, window []float64) *arnoldi {
+func newArnoldi(r *resolvent, window []float64, most int) *arnoldi {
 	size := len(window)
-	limit := min(size, mostModes, max(mostBasisEntries/size, 8))
+	limit := min(size, most, max(mostBasisEntries/size, 8))
 	a := &arnoldi{
 		resolvent: r, scale: make([]float64, size), basis: make([]float64, size, size*min(limit+1, 24)),
 		hessenberg: matrix.New(limit, limit), limit: limit,

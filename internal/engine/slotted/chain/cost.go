@@ -12,8 +12,8 @@ const (
 	// The limits of one solve: about ten seconds, and memory that lets several run at once.
 	mostFlops = 1e12
 	mostBytes = 600e6
-	// mostTableEntries bounds the levels that are walked where no reduced model will do.
-	mostTableEntries = 8e6
+	// mostHeldEntries bounds the numbers that a sequence keeps.
+	mostHeldEntries = 12e6
 	// slightFlops is a cost that is not worth saving.
 	slightFlops = 3e7
 	// usualCut is the probability below which phases and batches may be cut.

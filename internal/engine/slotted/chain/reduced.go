@@ -35,17 +35,17 @@ type reduced struct {
 	opening, closing []float64
 }
 
-// reduce makes the model of length levels after a window, or nil if it cannot be made accurate.
+// reduce makes the model of length levels after a window, or nil if most modes cannot make it accurate.
 //
 // The space comes from Arnoldi's method on the resolvent, which averages over
 // about an eighth of the length, and so finds the slow modes first. Each entry
 // is scaled by its own average, so that rare phases are as accurate as common ones.
-func reduce(ctx context.Context, a *ascent, window []float64, length int) (segment, error) {
+func reduce(ctx context.Context, a *ascent, window []float64, length, most int) (*reduced, error) {
 	r, err := a.resolvent(ctx, 8/float64(length))
 	if err != nil {
 		return nil, err
 	}
-	space := newArnoldi(r, window)
+	space := newArnoldi(r, window, most)
 	var best *reduced
 	bestDefect, bestModes := fairDefect, 0
 	for modes, check := 1, 1; modes <= space.limit && bestDefect > goodDefect; modes++ {

@@ -43,6 +43,7 @@ type table struct {
 
 func (s *sequence) newTable(window []float64, length int) *table {
 	phases := s.ascent.phases()
+	s.held += len(window) + length*phases
 	values := append(make([]float64, 0, len(window)+length*phases), window...)
 	return &table{ascent: s.ascent, falling: s.falling, length: length, values: values, scratch: make([]float64, phases)}
 }

@@ -16,6 +16,8 @@ const (
 	// longestFall is how far, in powers of e, the values may fall in one reduced
 	// model, whose error is relative to those at its start.
 	longestFall = 5
+	// mostSegments is how many segments may be made before a tail far below the usual cut is taken as geometric.
+	mostSegments = 32
 	// lastLevel keeps levels inside an int.
 	lastLevel = 1 << 60
 )
@@ -48,6 +50,8 @@ type sequence struct {
 	// ends[i] is the level after segment i, and opening the window before the last segment.
 	ends    []int
 	opening []float64
+	// held counts the numbers in the tables and the reduced models.
+	held int
 	// companion is set once a reduced model has failed.
 	companion *companion
 }
@@ -118,10 +122,11 @@ func (s *sequence) follow(ctx context.Context, window []float64, level, before i
 	if mass == 0 {
 		ending.decay = math.Inf(1)
 	}
-	if ending.decay > 0 && (mass < s.floor || s.isGeometric(window, decay, before)) {
+	negligible := mass < s.floor || mass < usualCut*1e-6 && len(s.segments) >= mostSegments
+	if ending.decay > 0 && (negligible || s.isGeometric(window, decay, before)) {
 		return ending, math.MaxInt, nil
 	}
-	if level > lastLevel {
+	if level > lastLevel || s.held > mostHeldEntries {
 		return nil, 0, errTooSlow()
 	}
 
@@ -140,7 +145,7 @@ func (s *sequence) follow(ctx context.Context, window []float64, level, before i
 			return model, level + length, err
 		case ending.decay > 0 && mass < accurateDownTo*1e-3:
 			return ending, math.MaxInt, nil
-		case (float64(level)+span)*float64(a.phases()) > mostTableEntries:
+		case span*float64(a.phases()) > mostHeldEntries/4:
 			return nil, 0, errTooSlow()
 		}
 	}
@@ -152,9 +157,17 @@ func (s *sequence) follow(ctx context.Context, window []float64, level, before i
 func (s *sequence) leap(ctx context.Context, window []float64, length int) (segment, error) {
 	fits := s.ascent.fitsCompanion(length)
 	if s.companion == nil || !fits {
-		model, err := reduce(ctx, s.ascent, window, length)
-		if model != nil || err != nil || !fits {
-			return model, err
+		modes := mostModes
+		if fits {
+			modes /= 3
+		}
+		model, err := reduce(ctx, s.ascent, window, length, modes)
+		if model != nil {
+			s.held += len(model.powers) * len(model.powers[0].Data)
+			return model, nil
+		}
+		if err != nil || !fits {
+			return nil, err
 		}
 		s.companion = newCompanion(s.ascent)
 	}
