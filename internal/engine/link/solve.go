@@ -66,6 +66,9 @@ func (l *Link) solveQueue(ctx context.Context, fs flows, method engine.MethodNam
 	switch r := l.resolve(fs); {
 	case r != nil && offers(r.model, method):
 		q, err = solveResolved(ctx, l, fs, r, method, rough)
+		if err == nil && len(q.outline().Quantities) == 0 {
+			return lossFrom{newMixed(l, fs, method), q}, nil
+		}
 	case l.fitting(fs) == nil, fs.all((*flow).poisson) && !isShortcut(method):
 		q, err = solvePoisson(ctx, l, fs)
 	case method == engine.Exact:
@@ -79,6 +82,14 @@ func (l *Link) solveQueue(ctx context.Context, fs flows, method engine.MethodNam
 	}
 	return q, err
 }
+
+// lossFrom serves a shortcut that, on the link's own model, gives only losses.
+type lossFrom struct {
+	*mixed
+	own queue
+}
+
+func (q lossFrom) losses(ctx context.Context) ([]engine.Tail, error) { return q.own.losses(ctx) }
 
 // buffer is infinite where there is none.
 func (l *Link) buffer() float64 {

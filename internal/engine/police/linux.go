@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// timerHz is the kernel's tick rate in Debian and most distributions.
+	// timerHz is the kernel's tick rate that is assumed; it is set when a kernel is built.
 	timerHz = 250
 	// mostBytes is the most that tc takes as a size.
 	mostBytes = 1<<32 - 1
@@ -23,13 +23,16 @@ const (
 func linux(b Bucket) engine.PlatformConfig {
 	s := newSetting(b)
 	perSecond := math.Ceil(engine.Snap(b.Rate / 8)) // the kernel counts whole bytes a second
-	s.raise(perSecond/timerHz, fmt.Sprintf("tc's manual asks for at least rate / HZ, and HZ is taken as %d", timerHz))
+	s.raise(perSecond/timerHz, fmt.Sprintf("the manual of tc's token bucket asks for at least rate / HZ, and HZ is taken as %d", timerHz))
 	s.raise(untruncated(s.burst, perSecond), "tc keeps the burst as a time, and rounds that down")
 	switch {
 	case s.burst > mostBytes:
 		return s.refuse("tc takes no burst above %d bytes", int64(mostBytes))
 	case s.burst/perSecond > mostSeconds:
 		return s.refuse("tc takes no burst that lasts more than %.0f s at the rate", math.Floor(mostSeconds))
+	}
+	if perSecond > mostBytes {
+		s.note("The rate is above the 2^32 - 1 bytes a second that tc's manual allows; it needs a tc and a kernel with 64-bit rates.")
 	}
 	overhead := ""
 	if framing := math.Floor(b.Framing); framing > 0 && framing <= math.MaxUint16 {

@@ -20,6 +20,9 @@ import (
 	"queued/internal/engine/numeric"
 )
 
+// manySizes is the most sizes for which full accuracy is affordable.
+const manySizes = 256
+
 // A Stream is Poisson packets of one size.
 type Stream struct {
 	Size float64
@@ -57,14 +60,35 @@ func Solve(ctx context.Context, streams []Stream, buffer float64) (*Queue, error
 	buffer = min(buffer, 1e100)
 	streams = Merge(streams)
 	room := usedRoom(fitting(streams, buffer), buffer)
-	q := &Queue{floor: buffer - room, room: room, atom: 1}
-	if streams = fitting(streams, room); len(streams) > 0 {
-		if err := newMarch(q, streams).run(ctx); err != nil {
-			return nil, err
+	streams = fitting(streams, room)
+	// Very unlike sizes, or very many, may not reach the first tolerance.
+	tolerances := []float64{1e-12, 1e-10, 1e-8, 1e-6}
+	if len(streams) > manySizes {
+		tolerances = tolerances[2:3]
+	}
+	var q *Queue
+	var err error
+	for _, tolerance := range tolerances {
+		if q = (&Queue{floor: buffer - room, room: room, atom: 1}); len(streams) > 0 {
+			err = newMarch(q, streams, tolerance).run(ctx)
 		}
+		if engine.CodeOf(err) != engine.CodeTooLarge {
+			break
+		}
+	}
+	if err != nil {
+		return nil, err
 	}
 	if !q.normalise() {
 		return nil, engine.TooLarge("", "a load of %.3g with so many packet sizes is past the range of the solver; raise the rate", Load(streams))
+	}
+	// What is accepted is sent. The march does not use that, so it measures the error.
+	carried := 0.0
+	for _, s := range streams {
+		carried += s.Rate * s.Size * q.Accepted(s.Size)
+	}
+	if busy := q.since[0]; busy > 0 {
+		q.relativeError = max(q.relativeError, 2*math.Abs(carried/busy-1))
 	}
 	return q, nil
 }
@@ -124,8 +148,8 @@ func decayRate(streams []Stream) float64 {
 // the density is not smooth. Each size in the sum smooths it once more, so the
 // list ends where it gets long and leaves the rest to the control of the step.
 func kinks(streams []Stream, starts []float64, direction, limit float64) []float64 {
-	const longestSum = 14
-	most := 700 + 3*len(streams)
+	const longestSum = 24
+	const most = 700
 	seen := map[float64]bool{}
 	for _, x := range starts {
 		seen[x] = true

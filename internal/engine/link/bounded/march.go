@@ -13,24 +13,26 @@ import (
 )
 
 const (
-	// tolerance bounds the last terms of a piece, relative to its mean.
-	tolerance = 1e-12
 	// settled is how closely the density must follow an exponential before the
 	// rest of a long buffer is taken as that exponential.
 	settled = 2e-11
 	// maxWork caps pieces tried times sizes, at a few seconds.
-	maxWork   = 6e6
-	maxPieces = 1 << 16
-	vanishing = 1e-280
+	maxWork   = 8e6
+	maxPieces = 6000
+	// Masses count from an empty queue of 1. Below deep no accuracy is promised.
+	deep, vanishing = 1e-45, 1e-280
 )
 
 // march builds the density piece by piece, by collocation at Gauss points.
 type march struct {
 	q       *Queue
 	streams []Stream
-	largest float64
-	typical float64 // a length over which the density changes little
-	decay   float64
+	// tolerance bounds the last terms of a piece, relative to its mean.
+	tolerance float64
+	largest   float64
+	packets   float64 // the rate of all streams
+	typical   float64 // a length over which the density changes little
+	decay     float64
 	// top is the buffer, less the exponential middle once that is cut out.
 	top float64
 	// fromBottom and fromTop are the distances of the kinks from either end.
@@ -42,16 +44,15 @@ type march struct {
 	lu            matrix.LU
 }
 
-func newMarch(q *Queue, streams []Stream) *march {
-	m := &march{q: q, streams: streams, top: q.room, decay: decayRate(streams), before: []float64{q.atom}, since: []float64{0}, system: matrix.New(terms, terms)}
+func newMarch(q *Queue, streams []Stream, tolerance float64) *march {
+	m := &march{q: q, streams: streams, tolerance: tolerance, top: q.room, decay: decayRate(streams), before: []float64{q.atom}, since: []float64{0}, system: matrix.New(terms, terms)}
 	sizes := make([]float64, len(streams))
-	packets := 0.0
 	for i, s := range streams {
 		sizes[i] = s.Size
-		packets += s.Rate
+		m.packets += s.Rate
 	}
 	m.largest = sizes[len(sizes)-1]
-	m.typical = min(Load(streams)/packets, 1/math.Abs(m.decay)) / 4
+	m.typical = min(Load(streams)/m.packets, 1/math.Abs(m.decay)) / 4
 	m.fromBottom, m.fromTop = kinks(streams, sizes, 1, q.room), kinks(streams, sizes, -1, q.room)
 	var weights series
 	quad.Legendre{}.FixedLocations(m.nodes[:], weights[:], 0, 1)
@@ -61,7 +62,7 @@ func newMarch(q *Queue, streams []Stream) *march {
 func (m *march) run(ctx context.Context) error {
 	q := m.q
 	x, step := 0.0, m.typical
-	watch := settling{decay: m.decay}
+	watch := settling{decay: m.decay, tolerance: max(settled, 2*m.tolerance)}
 	cutAt, cut := 0, 0.0
 	for work := 0; m.top-x > m.slack(); work += len(m.streams) {
 		if err := ctx.Err(); err != nil {
@@ -75,8 +76,12 @@ func (m *march) run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		rough := math.Abs(p.density[terms-1]) + math.Abs(p.density[terms-2])
-		if rough > tolerance*max(p.density[0], vanishing)*max(1, m.typical/p.width) && p.width > 8*m.slack() {
+		tolerance := m.tolerance
+		if m.between(x-m.largest, len(q.pieces)) < deep {
+			tolerance = max(tolerance, 1e-6)
+		}
+		rough := math.Abs(p.density[terms-1]) + math.Abs(p.density[terms-2]) + m.mismatch(&p)/8
+		if rough > m.rounding(x) && rough > tolerance*max(p.density[0], vanishing)*max(1, m.typical/p.width) && p.width > 8*m.slack() {
 			step = p.width / 2
 			continue
 		}
@@ -92,7 +97,7 @@ func (m *march) run(ctx context.Context) error {
 			m.top = x + m.largest
 		}
 	}
-	q.relativeError = 1e-10
+	q.relativeError = max(1e-10, 5*m.tolerance)
 	for i := range q.pieces {
 		q.pieces[i].room = m.top - q.pieces[i].start
 	}
@@ -153,6 +158,27 @@ func (m *march) fit(ctx context.Context, start, width float64) (piece, error) {
 	return p, nil
 }
 
+// rounding is the noise that the density at x inherits from the pieces it draws on.
+func (m *march) rounding(x float64) float64 {
+	return 1e-15 * m.packets * m.since[max(m.index(x-m.largest), 0)]
+}
+
+// mismatch is by how much a piece misses the equation at its very start. A piece
+// much wider than a packet would otherwise step over a fast transient there.
+func (m *march) mismatch(p *piece) float64 {
+	offset := min(2*m.slack(), p.width/2)
+	miss := p.at(offset)
+	for _, s := range m.streams {
+		from := p.start + offset - s.Size
+		if admits := m.top - s.Size; p.start+p.width/2 > admits {
+			miss -= s.Rate * m.between(from, m.index(admits-2*m.slack())+1)
+		} else {
+			miss -= s.Rate * (m.between(from, len(m.q.pieces)) + min(offset, s.Size)*p.at(0))
+		}
+	}
+	return math.Abs(miss)
+}
+
 // index returns the piece that holds x, and -1 below 0.
 func (m *march) index(x float64) int {
 	pieces := m.q.pieces
@@ -193,14 +219,14 @@ func span(before, since []float64, i, j int) float64 {
 
 // settling measures for how long the density has been an exponential.
 type settling struct {
-	decay       float64
-	from, level float64
+	decay, tolerance float64
+	from, level      float64
 }
 
 func (s *settling) steadyFor(p *piece) float64 {
 	for _, offset := range []float64{0, p.width / 3, p.width} {
 		x, f := p.start+offset, p.at(offset)
-		if !(math.Abs(f*math.Exp(s.decay*(x-s.from))/s.level-1) < settled) {
+		if !(math.Abs(f*math.Exp(s.decay*(x-s.from))/s.level-1) < s.tolerance) {
 			s.from, s.level = x, f
 		}
 	}

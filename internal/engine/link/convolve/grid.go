@@ -18,15 +18,22 @@ type gridKey struct {
 	level, cells int
 }
 
+// The ways of laying a term on a grid. Shared mass goes to the two neighbouring
+// points so that its mean is kept, on cells of one, two or four widths.
+const (
+	shared = iota
+	sharedDouble
+	sharedQuadruple
+	roundedDown
+	roundedUp
+	ways
+)
+
 // A grid holds the tail of the smooth terms' sum, cell by cell.
 type grid struct {
-	width float64
-	// fine comes from sharing each term's mass between the neighbouring points
-	// so that its mean is kept, and coarse from the same at twice the width.
-	fine, coarse []float64
-	// lower and upper come from rounding every term down or up.
-	lower, upper []float64
-	bracketed    bool
+	width     float64
+	tails     [ways][]float64
+	bracketed bool
 }
 
 // smoothTail returns the tail at y of the terms that are not on points. It will
@@ -45,7 +52,7 @@ func (s *Sum) smoothTail(ctx context.Context, d *points, y, weight, others float
 	for key := (gridKey{d.smooth, s.level(1.01 * y), coarsest}); ; key.cells *= 4 {
 		g, err := s.grids.get(key, func() (*grid, int, error) {
 			g, err := s.newGrid(ctx, key)
-			return g, 28 * key.cells, err
+			return g, 30 * key.cells, err
 		})
 		if err != nil {
 			return reading{}, err
@@ -54,12 +61,11 @@ func (s *Sum) smoothTail(ctx context.Context, d *points, y, weight, others float
 		if g.bracketed {
 			return r, nil
 		}
-		// Extrapolation leaves a small part of the doubt, but for a kink, where it leaves half.
 		if doubt*weight <= accuracy/2*max(r.p*weight, others, 1e-20) || s.shape.Method.RelativeError == 0 {
 			return reading{r.p, r.p, r.p, false}, nil
 		}
 		if key.cells == finest {
-			r.bracketed = doubt*weight > 20*accuracy*max(r.p*weight, others)
+			r.bracketed = doubt*weight > accuracy*max(r.p*weight, others)
 			return r, nil
 		}
 	}
@@ -83,46 +89,66 @@ func (s *Sum) anyWaits(ctx context.Context, smooth uint64) (reading, error) {
 }
 
 func (s *Sum) newGrid(ctx context.Context, key gridKey) (*grid, error) {
-	var sum *grid
-	own := map[*Term]*grid{}
+	var distinct []*Term
+	copies := map[*Term]int{}
 	for i, t := range s.terms {
-		if key.smooth>>i&1 == 0 {
-			continue
-		}
-		if own[t] == nil {
-			var err error
-			if own[t], err = t.onGrid(ctx, s.reach(key.level), key.cells); err != nil {
-				return nil, err
+		if key.smooth>>i&1 == 1 {
+			if copies[t]++; copies[t] == 1 {
+				distinct = append(distinct, t)
 			}
 		}
-		if sum == nil {
-			sum = new(*own[t])
-			continue
-		}
-		g := own[t]
-		sum.bracketed = sum.bracketed || g.bracketed
-		for _, pair := range [][2]*[]float64{{&sum.fine, &g.fine}, {&sum.coarse, &g.coarse}, {&sum.lower, &g.lower}, {&sum.upper, &g.upper}} {
-			if err := ctx.Err(); err != nil {
-				return nil, err
+	}
+	var sum *grid
+	for _, t := range distinct {
+		power, err := t.onGrid(ctx, s.reach(key.level), key.cells)
+		// Copies are added by doubling.
+		for n := copies[t]; n > 0 && err == nil; n /= 2 {
+			if n%2 == 1 {
+				sum, err = sum.plus(ctx, power)
 			}
-			*pair[0] = addTails(*pair[0], *pair[1])
+			if n > 1 && err == nil {
+				power, err = power.plus(ctx, power)
+			}
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	return sum, nil
 }
 
-// at reads the tail, and says by how much the two widths disagree. Sharing
-// mass adds a variance in proportion to the squared width, which Richardson's
-// extrapolation takes out again.
-func (g *grid) at(y float64) (r reading, doubt float64) {
-	cell := min(int(y/g.width), len(g.fine)-1)
-	r = reading{lower: g.lower[cell], upper: g.upper[cell], bracketed: g.bracketed}
-	fine, coarse := interpolate(g.fine, y/g.width), interpolate(g.coarse, y/g.width/2)
-	if r.p = fine; coarse > fine/2 && coarse < 2*fine {
-		r.p *= math.Cbrt(fine / coarse)
+// plus returns the grid of a sum. A nil grid is 0.
+func (g *grid) plus(ctx context.Context, other *grid) (*grid, error) {
+	if g == nil {
+		return other, nil
 	}
+	sum := &grid{width: g.width, bracketed: g.bracketed || other.bracketed}
+	for k := range g.tails {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		sum.tails[k] = addTails(g.tails[k], other.tails[k])
+	}
+	return sum, nil
+}
+
+// at reads the tail, and estimates its error. Sharing mass adds a variance in
+// proportion to the squared width, which Richardson's extrapolation takes out
+// again; doing so twice, from different widths, shows what is left.
+func (g *grid) at(y float64) (r reading, doubt float64) {
+	extrapolate := func(narrow, wide float64) float64 {
+		if wide > narrow/2 && wide < 2*narrow {
+			return narrow * math.Cbrt(narrow/wide)
+		}
+		return narrow
+	}
+	position := y / g.width
+	single, double, quadruple := interpolate(g.tails[shared], position), interpolate(g.tails[sharedDouble], position/2), interpolate(g.tails[sharedQuadruple], position/4)
+	cell := min(int(position), len(g.tails[shared])-1)
+	r = reading{extrapolate(single, double), g.tails[roundedDown][cell], g.tails[roundedUp][cell], g.bracketed}
+	doubt = math.Abs(r.p - extrapolate(double, quadruple))
 	r.p = min(max(r.p, r.lower), r.upper)
-	return r, math.Abs(fine-coarse) / 3
+	return r, doubt
 }
 
 // interpolate reads means over cells, at a position counted in cells, along a
@@ -139,7 +165,10 @@ func interpolate(means []float64, position float64) float64 {
 // onGrid lays one term on a grid. The mean of its tail over a cell is the tail
 // of the law whose mass is shared between the neighbouring points.
 func (t *Term) onGrid(ctx context.Context, reach float64, cells int) (*grid, error) {
-	g := &grid{width: reach / float64(cells), fine: make([]float64, cells), coarse: make([]float64, cells/2), lower: make([]float64, cells), upper: make([]float64, cells)}
+	g := &grid{width: reach / float64(cells)}
+	for way, n := range [ways]int{cells, cells / 2, cells / 4, cells, cells} {
+		g.tails[way] = make([]float64, n)
+	}
 	curve, err := t.trace(ctx, reach, g.width)
 	if err != nil {
 		return nil, err
@@ -148,7 +177,7 @@ func (t *Term) onGrid(ctx context.Context, reach float64, cells int) (*grid, err
 	for i := 0; i+2 < len(curve); i += 2 {
 		from, to := curve[i].y, curve[i+2].y
 		for cell := int(from / g.width); cell < cells && float64(cell)*g.width < to; cell++ {
-			g.fine[cell] += area(curve[i:], max(from, float64(cell)*g.width), min(to, float64(cell+1)*g.width)) / g.width
+			g.tails[shared][cell] += area(curve[i:], max(from, float64(cell)*g.width), min(to, float64(cell+1)*g.width)) / g.width
 		}
 	}
 	highest := reading{1, 1, 1, false}
@@ -156,9 +185,10 @@ func (t *Term) onGrid(ctx context.Context, reach float64, cells int) (*grid, err
 		// A lattice was smoothed over one step.
 		lower := curve.bound(float64(cell+1)*g.width+t.shape.Step, t.exact()).lower
 		upper := curve.bound(float64(cell)*g.width-t.shape.Step, t.exact()).upper
-		highest = reading{p: min(highest.p, g.fine[cell]), lower: min(highest.lower, lower), upper: min(highest.upper, upper)}
-		g.fine[cell], g.lower[cell], g.upper[cell] = highest.p, highest.lower, highest.upper
-		g.coarse[cell/2] += g.fine[cell] / 2
+		highest = reading{p: min(highest.p, g.tails[shared][cell]), lower: min(highest.lower, lower), upper: min(highest.upper, upper)}
+		g.tails[shared][cell], g.tails[roundedDown][cell], g.tails[roundedUp][cell] = highest.p, highest.lower, highest.upper
+		g.tails[sharedDouble][cell/2] += highest.p / 2
+		g.tails[sharedQuadruple][cell/4] += highest.p / 4
 	}
 	return g, nil
 }

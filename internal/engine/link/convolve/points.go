@@ -14,8 +14,9 @@ const (
 	maxLattice = 4096
 	// maxPairs caps the work of adding two unlike sets of points.
 	maxPairs = 1 << 18
-	// vanishing is a probability that counts as 0.
-	vanishing = 1e-300
+	// vanishing is a probability that counts as 0. The product of two larger ones
+	// is still a normal float64, on which arithmetic is fast.
+	vanishing = 1e-150
 )
 
 // points is the part of a sum that lies on points, up to some reach.
@@ -108,10 +109,14 @@ func (t *Term) lattice(ctx context.Context, reach float64) ([]float64, error) {
 // addTails returns P(X + Y > k) from P(X > k) and P(Y > k), for whole X and Y.
 func addTails(x, y []float64) []float64 {
 	sum := slices.Clone(y)
+	if end := slices.IndexFunc(x, func(tail float64) bool { return tail < vanishing }); end >= 0 {
+		x = x[:end]
+	}
 	before := 1.0
 	for k, tail := range y {
 		if mass := before - tail; mass > vanishing {
-			matrix.Axpy(sum[k:], mass, x[:len(x)-k])
+			n := min(len(x), len(sum)-k)
+			matrix.Axpy(sum[k:k+n], mass, x[:n])
 			before = tail
 		}
 	}

@@ -11,8 +11,13 @@ import (
 	"queued/internal/engine/numeric"
 )
 
-// farthest caps levels, so that their squares stay finite.
-const farthest = 1e60
+const (
+	// farthest caps levels, so that their squares stay finite.
+	farthest = 1e60
+	// alike is how many times likelier than in the proxy an interval may be, and
+	// still be taken to come about in the same way.
+	alike = 4
+)
 
 // A node is one length of interval, with its saddle point.
 type node struct {
@@ -32,6 +37,10 @@ func (m *model) scan(ctx context.Context, x float64) ([]node, error) {
 		peaks += s.Count * s.peak()
 		if s.Periodic {
 			periods = append(periods, s.Interval/2, s.Interval)
+		}
+		// Periodic sources that nearly fill the link have a sharp peak just short of their period.
+		for left := 0.2; s.Periodic && s.packets()*s.Size > 0.3*m.load && left*s.Count > 0.1; left /= 4 {
+			periods = append(periods, s.Interval*(1-left))
 		}
 	}
 	if len(m.Fluids) > 0 {
@@ -133,7 +142,7 @@ func (m *model) integrate(ctx context.Context, x float64, proxy *model, withLift
 				if proxy != nil {
 					nearProxy = proxy.saddle(n.t, x+proxy.speed*n.t, nearProxy, true, max(n.exponent-40, impossible))
 					other := node{n.t, nearProxy}
-					shared := min(term, math.Exp(proxy.logDensity(other))*proxy.idle(other)*dt)
+					shared := min(term, alike*math.Exp(proxy.logDensity(other))*proxy.idle(other)*dt)
 					out.sharedTail += shared
 					out.sharedOverflow += shared * idle
 				}

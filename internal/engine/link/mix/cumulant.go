@@ -32,6 +32,7 @@ func newModel(tr *Traffic, view View, speed float64) *model {
 		}
 		for _, mode := range s.Chain.modes {
 			m.memory = max(m.memory, 1/mode.decay)
+			m.steepest = min(m.steepest, 60/s.Size) // a spectrum takes fourth powers
 		}
 	}
 	return m
@@ -149,7 +150,8 @@ const impossible = -760
 // It gives up once the exponent is below floor. The derivatives come from one
 // small step along the imaginary axis.
 func (m *model) saddle(t, level float64, near saddle, smooth bool, floor float64) saddle {
-	lo, hi := -m.steepest, m.steepest
+	// Below lo, exp(θ size) - 1 would round to -1.
+	lo, hi := -min(m.steepest, 10/m.largest), m.steepest
 	if m.view == nil {
 		lo = 0
 	}
@@ -158,25 +160,35 @@ func (m *model) saddle(t, level float64, near saddle, smooth bool, floor float64
 		at.variance = m.largest*(level+m.largest) + m.fluidVariance(t)
 		at.theta = min(max(level-m.load*t, 1e-3*level)/at.variance, hi/100)
 	}
+	lowest, noise, retries := 0.0, 0.0, 0
 	for range 100 {
-		step := 0.02 / math.Sqrt(at.variance+m.largest*m.largest)
+		// The step bends the cumulant by about aim, well above its rounding.
+		aim := 2e-4 + 1e3*noise
+		step := math.Sqrt(2 * aim / (at.variance + m.largest*m.largest))
 		here, beside := m.tilt(t, complex(at.theta, 0), smooth, nil), m.tilt(t, complex(at.theta, step), smooth, nil)
 		mean, bend := imag(beside.cumulant)/step, real(here.cumulant-beside.cumulant)
+		noise = 1e-15 * math.Abs(real(here.cumulant))
 		at.exponent = real(here.cumulant) - at.theta*level
-		at.variance = max(2*bend, 1e-14*math.Abs(real(here.cumulant)), 1e-30) / (step * step)
+		at.variance = 2 * max(bend, min(noise, aim), 1e-30) / (step * step)
 		covariance := imag(beside.rate) / step
 		at.rate, at.rateVariance = real(here.rate), max(here.rateVariance-covariance*covariance/at.variance, 0)
 		miss := level - mean
+		if at.exponent < lowest {
+			lowest = at.exponent
+		}
 		switch {
+		case math.IsNaN(at.exponent+at.variance) || math.IsInf(at.variance, 0) || at.exponent > 1e4:
+			miss, noise = -at.theta*math.Inf(1), 0
+			at = saddle{theta: at.theta, variance: level * level}
 		case at.exponent < floor:
 			return at
-		case math.IsNaN(at.exponent+at.variance) || math.IsInf(at.variance, 0) || at.exponent > 1e4:
-			miss, at.variance, at.exponent = -at.theta*math.Inf(1), level*level, 0
-		case bend > 1e-3:
+		case bend > 5*aim && retries < 3:
+			retries++
 			continue // the step was too long for this variance
-		case miss*miss < 1e-8*at.variance:
+		case miss*miss < 1e-8*at.variance && at.exponent < 1e-3:
 			return at
 		}
+		retries = 0
 		if miss > 0 {
 			lo = at.theta
 		} else {
@@ -203,5 +215,6 @@ func (m *model) saddle(t, level float64, near saddle, smooth bool, floor float64
 		}
 		at.theta = next
 	}
+	at.exponent = lowest // every θ gives a bound, and the saddle point the lowest
 	return at
 }

@@ -33,11 +33,7 @@ func (q *Queue) solveLosses(ctx context.Context) (*losses, error) {
 	return q.losses.Get(ctx, func(ctx context.Context) (*losses, error) {
 		tr := q.traffic
 		load, packets := tr.Load(), tr.asPoisson()
-		view := make(View, len(tr.Sources))
-		for i := range view {
-			view[i] = tr.Sources[i].packets() * tr.Sources[i].Size / load
-		}
-		level := q.buffer
+		view, level := tr.byWork(), q.buffer
 		for _, s := range packets {
 			level -= s.Rate * s.Size * s.Size / load
 		}

@@ -30,22 +30,56 @@ func (q *Queue) LostWork(ctx context.Context) (engine.Interval, error) {
 	}
 	m := newModel(q.traffic, nil, 1)
 	// What is not sent is lost, and the link sends whenever it is not idle.
-	bounds := engine.Interval{Lower: max(m.load-1, 0), Upper: min(m.load, m.load-1+m.idleUpper(q.buffer))}
-	if m.load >= 1 {
-		return bounds, nil
-	}
-	nodes, err := m.scan(ctx, q.buffer)
+	bounds := engine.Interval{Lower: max(m.load-1, 0), Upper: min(m.load, m.load-1+m.drainedUpper(q.buffer))}
+	faster, err := q.lostIfFaster(ctx, m)
 	if err != nil {
 		return bounds, err
 	}
-	bounds.Lower, err = m.leastOverflow(ctx, q.buffer, nodes)
+	bounds.Upper = min(bounds.Upper, faster)
+	// The interval is chosen on a link that is fast enough to have a likeliest one.
+	search := newModel(q.traffic, nil, max(1, m.load*(1+1e-6)))
+	nodes, err := search.scan(ctx, min(q.buffer, farthest))
+	if err != nil {
+		return bounds, err
+	}
+	least, err := m.leastOverflow(ctx, q.buffer, nodes)
+	bounds.Lower = max(bounds.Lower, least, m.steadyLoss(q.buffer))
 	return bounds, err
 }
 
-// idleUpper bounds the time that an overloaded link is idle. It was nearly full
-// at the last loss, and has since had that much less work than it could send.
+// lostIfFaster bounds the lost work through links that are v times as fast,
+// which serves where this one is nearly or wholly overloaded. A link carries no
+// less than one that cuts packets to fit a buffer smaller by a packet; and what
+// that one carries is concave in its rate, so at least 1/v of the faster one's.
+func (q *Queue) lostIfFaster(ctx context.Context, m *model) (float64, error) {
+	level, least := q.buffer-2*m.largest, m.load
+	if level < 0 || len(m.Fluids) > 0 {
+		return least, nil
+	}
+	view := m.byWork()
+	if direct, err := q.unlimitedUpper(ctx, view, level); err != nil || direct < 1e-5 {
+		return least, err
+	}
+	for margin := 1.0; margin > 1e-7; margin /= 2 {
+		v := max(m.load, 1) * (1 + margin)
+		lost, err := New(m.slowed(v), math.Inf(1)).unlimitedUpper(ctx, view, level)
+		if err != nil {
+			return least, err
+		}
+		bound := m.load * (v - 1 + lost) / v
+		if bound > least {
+			break
+		}
+		least = bound
+	}
+	return least, nil
+}
+
+// drainedUpper bounds the time that an overloaded link has some room or more in
+// its buffer. It was within a packet of full at the last loss, and has since had
+// that much less work than it could send.
 // The bound on that is the one of upper, with a negative θ and a single block.
-func (m *model) idleUpper(buffer float64) float64 {
+func (m *model) drainedUpper(room float64) float64 {
 	if m.load <= 1 || len(m.Fluids) > 0 {
 		return 1
 	}
@@ -72,7 +106,7 @@ func (m *model) idleUpper(buffer float64) float64 {
 	if !(slope <= 0) {
 		return 1
 	}
-	return min(math.Exp(lag-tilt*(buffer-m.largest)), 1)
+	return min(math.Exp(lag-tilt*(room-m.largest)), 1)
 }
 
 // lowerWithLoss is Reich's bound, less the chance that a packet is dropped in
@@ -80,6 +114,9 @@ func (m *model) idleUpper(buffer float64) float64 {
 func (o *Observer) lowerWithLoss(ctx context.Context, x float64) (float64, error) {
 	q := o.queue
 	m := newModel(q.traffic, nil, 1)
+	if m.load > 1 && o.view == nil && o.most == q.buffer {
+		return 1 - m.drainedUpper(q.buffer-x), nil
+	}
 	if o.view != nil || m.load >= 1 || len(m.Fluids) > 0 {
 		return 0, nil
 	}

@@ -107,3 +107,17 @@ func (m *model) exceeds(ctx context.Context, n node, level float64) (float64, er
 	}
 	return 0, nil
 }
+
+// sending is the probability that the packet being sent has more than x left,
+// on the link without the observer's own source.
+func (m *model) sending(x float64) float64 {
+	sending := 0.0
+	for _, s := range m.asPoisson() {
+		sending += s.Rate * max(s.Size-x, 0)
+	}
+	for i, share := range m.view {
+		s := &m.Sources[i]
+		sending -= share * s.packets() / s.Count * max(s.Size-x, 0)
+	}
+	return min(sending, m.load)
+}

@@ -3,8 +3,7 @@ package mix
 import (
 	"context"
 	"math"
-
-	"gonum.org/v1/gonum/integrate/quad"
+	"sync"
 
 	"queued/internal/engine"
 	"queued/internal/engine/link/bounded"
@@ -38,6 +37,8 @@ type Observer struct {
 	most    float64
 	proxy   engine.Lazy[*proxy]
 	moments engine.Lazy[engine.Moments]
+	// rungs keeps the estimates at the powers of two that Estimate looks ahead to.
+	rungs sync.Map
 }
 
 // Observer returns the queue as a view sees it. Own lists the observer's packets
@@ -54,60 +55,6 @@ func (q *Queue) Observer(view View, own []bounded.Stream) *Observer {
 func (o *Observer) Scale() float64 {
 	m := newModel(o.queue.traffic, nil, 1)
 	return min(max(m.largest, 1)/max(1-m.load, 0.01), max(o.most, 1))
-}
-
-// Estimate returns the best figure for P(V > x).
-//
-// The saddle point is poor where a few packets decide. So the part of Beneš's
-// integral that this traffic shares with Poisson packets of the same sizes is
-// corrected by the error that the same integral makes on those.
-func (o *Observer) Estimate(ctx context.Context, x float64) (float64, error) {
-	q := o.queue
-	if x >= o.most {
-		return 0, nil
-	}
-	speed := 1.0
-	var l *losses
-	if q.finite() {
-		var err error
-		if l, err = q.solveLosses(ctx); err != nil {
-			return 0, err
-		}
-		speed = l.speed
-	}
-	if x == 0 && len(q.traffic.Fluids) > 0 {
-		return 1, nil
-	}
-	p, err := o.proxy.Get(ctx, func(ctx context.Context) (*proxy, error) { return newProxy(ctx, q.traffic, o.view, q.buffer) })
-	if err != nil {
-		return 0, err
-	}
-	all, err := newModel(q.traffic, o.view, speed).integrate(ctx, x, p.model(speed), false)
-	if err != nil {
-		return 0, err
-	}
-	tail := max(all.tail-all.sharedTail, 0)
-	if l != nil && l.full != nil {
-		tail *= o.seenIn(l.full, x)
-	}
-	if all.sharedTail > 1e-12*all.tail {
-		alone, err := p.model(speed).integrate(ctx, x, nil, false)
-		if err != nil {
-			return 0, err
-		}
-		tail += min(all.sharedTail/alone.tail, 1) * o.seenIn(p.exact, x)
-	}
-	return min(tail, 1), nil
-}
-
-// seenIn is the tail that the observer's accepted packets have in a Poisson queue.
-func (o *Observer) seenIn(q *bounded.Queue, x float64) float64 {
-	tail, total := 0.0, math.SmallestNonzeroFloat64
-	for _, s := range o.own {
-		accepted := s.Rate * q.Accepted(s.Size)
-		tail, total = tail+accepted*q.Tail(s.Size, x), total+accepted
-	}
-	return tail / total
 }
 
 // Upper bounds P(V > x) from above. A buffer never lengthens the queue, but
@@ -143,6 +90,7 @@ func (q *Queue) unlimitedUpper(ctx context.Context, view View, x float64) (float
 		return 0, err
 	}
 	upper, err := m.upper(ctx, x, nodes)
+	upper = min(upper, m.steadyUpper(x))
 	if view == nil && len(m.Fluids) == 0 {
 		upper = min(upper, m.load)
 	}
@@ -177,46 +125,7 @@ func (o *Observer) Lower(ctx context.Context, x float64) (float64, error) {
 		}
 		lower = max(lower, alone.Tail(0, x)*(1-100*alone.RelativeError()))
 	}
-	if o.view == nil {
-		// The packet being sent may have more than x left.
-		sending := 0.0
-		for _, s := range m.asPoisson() {
-			sending += s.Rate * max(s.Size-x, 0)
-		}
-		lower = max(lower, min(sending, m.load))
-	}
-	return lower, nil
-}
-
-// Moments integrates the estimate. It leaves them out if the tail outlasts the search.
-func (o *Observer) Moments(ctx context.Context) (engine.Moments, error) {
-	return o.moments.Get(ctx, func(ctx context.Context) (engine.Moments, error) {
-		var points, weights [4]float64
-		quad.Legendre{}.FixedLocations(points[:], weights[:], 0, 1)
-		m := newModel(o.queue.traffic, nil, 1)
-		var mean, square float64
-		from, to := 0.0, max(m.smallest, m.largest/32, 1e-3)
-		for range 80 {
-			to = min(to, o.most)
-			highest := 0.0
-			for j, point := range points {
-				x := from + point*(to-from)
-				tail, err := o.Estimate(ctx, x)
-				if err != nil {
-					return engine.Moments{}, err
-				}
-				mean += weights[j] * (to - from) * tail
-				square += weights[j] * (to - from) * 2 * x * tail
-				highest = max(highest, tail)
-			}
-			// A low plateau may yet stretch as far as the longest burst can fill.
-			if reach := max(to, m.memory); to == o.most || highest*reach*reach <= 1e-3*square {
-				return engine.MeanAndVariance(mean, max(square-mean*mean, 0)), nil
-			}
-			from, to = to, 3*to
-		}
-		return engine.Moments{}, nil
-	})
+	return max(lower, m.sending(x)), nil
 }
 
 // Bounds encloses P(V > x).

@@ -9,6 +9,7 @@ package mix
 
 import (
 	"math"
+	"slices"
 
 	"queued/internal/engine/link/bounded"
 )
@@ -145,4 +146,30 @@ func (tr *Traffic) most(view View) float64 {
 		return most - own
 	}
 	return most
+}
+
+// byWork is the view of a byte picked at random.
+func (tr *Traffic) byWork() View {
+	if len(tr.Sources) == 0 {
+		return nil
+	}
+	view, load := make(View, len(tr.Sources)), tr.Load()
+	for i := range view {
+		view[i] = tr.Sources[i].packets() * tr.Sources[i].Size / load
+	}
+	return view
+}
+
+// slowed returns the packet traffic as a link that is v times as fast sees it.
+func (tr *Traffic) slowed(v float64) Traffic {
+	out := Traffic{Streams: scaled(tr.Streams, 1/v)}
+	for _, s := range tr.Sources {
+		s.Interval *= v
+		s.Chain.modes = slices.Clone(s.Chain.modes)
+		for i := range s.Chain.modes {
+			s.Chain.modes[i].decay /= v
+		}
+		out.Sources = append(out.Sources, s)
+	}
+	return out
 }

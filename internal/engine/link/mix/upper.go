@@ -29,7 +29,7 @@ func (m *model) upper(ctx context.Context, x float64, nodes []node) (float64, er
 	b.negligible = 1e-3 * math.Exp(likeliest)
 
 	last := nodes[len(nodes)-1]
-	total, err := b.split(ctx, node{saddle: saddle{theta: min(m.steepest, max(8*nodes[0].theta, 1e-300)), exponent: impossible}}, last, 0)
+	total, err := b.split(ctx, node{saddle: saddle{theta: min(m.steepest, 8*math.Abs(nodes[0].theta)), exponent: impossible}}, last, 0)
 	// Past the memory of all sources the terms fall faster than geometrically,
 	// so the last one, taken twice, covers the rest.
 	for range 100 {
@@ -81,7 +81,7 @@ func (b *blocks) whole(from, to node) float64 {
 	best := 0.0
 	gap := func(theta float64) (float64, error) {
 		first, last := b.exponents(from.t, to.t, theta)
-		if worst := max(first, last); worst < best {
+		if worst := max(first, last); worst < best && !math.IsInf(worst, 0) {
 			best = worst
 		}
 		if math.IsNaN(first - last) {
@@ -131,7 +131,7 @@ func (b *blocks) exponents(from, to, theta float64) (first, last float64) {
 		} else {
 			early, _ := sp.at(from)
 			late, lateLift := sp.at(to)
-			atFrom, atTo, lift = s.Count*real(early), s.Count*real(late), real(lateLift)
+			atFrom, atTo, lift = s.Count*real(early), s.Count*real(late), max(real(lateLift), 1)
 		}
 		first, last = first+atFrom, last+atTo
 		if b.view != nil {
@@ -151,7 +151,7 @@ func (s *Source) periodicEnvelope(sp *spectrum, from, to, count float64) (first,
 	for k, t := range [2]float64{from, to} {
 		ticks[k], part[k] = math.Modf(t / s.Interval)
 		logMoment, lifted := sp.at(ticks[k])
-		base[k], lift = real(logMoment), real(lifted)
+		base[k], lift = real(logMoment), max(real(lifted), 1)
 		step[k] = real(sp.gain) * s.Chain.on * lift
 	}
 	consider := func(a, b float64) {
