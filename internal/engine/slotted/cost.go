@@ -17,6 +17,9 @@ const (
 	flopsPerSecond = 1e10
 	// roughAbove is the time of an exact solve above which a search starts from the estimate.
 	roughAbove = 0.1
+	// bufferSeconds is the most that Auto spends on the levels of a finite buffer. It is
+	// well below engine.MaxSeconds, as a search for the buffer needs several such solves.
+	bufferSeconds = 3
 )
 
 // small reports whether a cost is low enough to pay just to plan.
@@ -53,6 +56,8 @@ func (p *plan) methodCost(method engine.MethodName) engine.Cost {
 	}
 	exact := p.exactCost(method == engine.DominantPole || method == engine.MultiplePole)
 	switch {
+	case method == engine.Auto && p.dearBuffer():
+		return p.estimateCost()
 	case exact.Affordable():
 		return exact
 	case method == engine.Auto:
@@ -92,6 +97,24 @@ func (p *plan) exactCost(unlimited bool) engine.Cost {
 		return cost
 	}
 	return cost.Plus(p.openCost(classes))
+}
+
+// dearBuffer reports whether the buffer has too many levels for Auto to solve exactly.
+func (p *plan) dearBuffer() bool {
+	ctx := context.Background()
+	if p.buffer == 0 || !small(layOutCost(p.mix)) {
+		return false
+	}
+	classes, err := p.workClasses(ctx)
+	if err != nil {
+		return false
+	}
+	levels := finite.Cost(classes, p.servers, p.buffer).Seconds - finite.Cost(classes, p.servers, p.buffer/2).Seconds
+	if 2*levels <= bufferSeconds {
+		return false
+	}
+	felt, err := p.feelsBuffer(ctx)
+	return err == nil && felt
 }
 
 func (p *plan) openCost(classes []arrival.Class) engine.Cost {

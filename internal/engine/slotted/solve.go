@@ -52,6 +52,9 @@ func (p *plan) solve(ctx context.Context, method engine.MethodName) (queue, erro
 	case engine.ReichLowerBound, engine.BenesUpperBound:
 		return p.solveEstimate(ctx, method)
 	}
+	if method == engine.Auto && p.dearBuffer() {
+		return p.solveEstimate(ctx, method)
+	}
 	q, err := p.solveExact(ctx)
 	switch {
 	case method == engine.Auto && engine.CodeOf(err) == engine.CodeTooLarge:
