@@ -12,7 +12,8 @@ const (
 	gridPoints = 100
 	// A first interval over which the tail falls by more than gridCliff hides a
 	// knee, as between the packet and the burst scale, and gets finer points.
-	gridCliff = 10
+	gridCliff       = 3
+	gridRefinements = 10
 )
 
 // Grid returns round values of x, from 0 to where the tail has fallen to 1e-12.
@@ -41,7 +42,7 @@ func Grid(ctx context.Context, d Distribution) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	for range 5 {
+	for range gridRefinements {
 		stride := roundUp(span / count)
 		if shape.Step > 0 {
 			stride = shape.Step * math.Ceil(roundUp(span/count/shape.Step))

@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	extremeDraws = flag.Int("extreme.draws", 25, "requests to draw for each model")
+	extremeDraws = flag.Int("extreme.draws", 25, "answers to get from each model")
 	extremeSeed  = flag.Uint64("extreme.seed", 1, "seed of the draws")
 )
 
@@ -28,6 +28,8 @@ type drawer struct {
 	*rand.Rand
 	// order is the length of every list, so that matrices and their vectors fit together.
 	order int
+	// leaky lets rows add up to less than 1, as in an open network.
+	leaky bool
 	// fields collects the pointers that dimension can solve for.
 	fields []string
 }
@@ -47,10 +49,10 @@ func (d *drawer) value(s *openapi3.Schema, pointer string) any {
 			usual *= 100
 		}
 		return math.Ceil(1000*usual*math.Exp(d.NormFloat64())) / 1000
-	case s.Discriminator != nil:
-		return d.value(pick(d, s.OneOf...).Value, pointer)
 	case len(s.OneOf) > 0:
-		return d.value(s.OneOf[0].Value, pointer)
+		// Units in strings have tests of their own.
+		isText := func(r *openapi3.SchemaRef) bool { return r.Value.Type.Is("string") }
+		return d.value(pick(d, slices.DeleteFunc(slices.Clone(s.OneOf), isText)...).Value, pointer)
 	case len(s.Enum) > 0:
 		return pick(d, s.Enum...)
 	case s.Items != nil:
@@ -80,6 +82,9 @@ func (d *drawer) number(s *openapi3.Schema) float64 {
 	if s.Type.Is("integer") || *s.Min == 1 {
 		value = math.Ceil(value * pick(d, 1.0, 10))
 	}
+	if *s.Max == 1 && value > 1 && d.IntN(4) > 0 {
+		value = 1 / value
+	}
 	return min(max(value, *s.Min), *s.Max)
 }
 
@@ -96,6 +101,9 @@ func (d *drawer) list(item *openapi3.Schema, pointer string) []any {
 	case numbers && *item.Min < 0:
 		items[last] = items[last].(float64) - sum
 	case numbers && sum > 0:
+		if d.leaky {
+			sum *= pick(d, 1+1e-9, 1.5, 10)
+		}
 		for i := range items {
 			items[i] = items[i].(float64) / sum
 		}
@@ -126,7 +134,9 @@ func (d *drawer) question(info service.ModelInfo, q request.Question, body map[s
 		body["at"], body["samples"] = []float64{d.level(), d.level()}, pick(d, 1, 100, 5000)
 	case request.Dimension:
 		selector = map[string]any{"exceeds": d.level(), "probability": d.tail()}
-		body["solve_for"], body["targets"] = pick(d, append(d.fields, "/type")...), []any{selector}
+		if body["solve_for"], body["targets"] = "/type", []any{selector}; len(d.fields) > 0 {
+			body["solve_for"] = pick(d, d.fields...)
+		}
 		if len(info.Measures) > 0 && d.IntN(2) == 0 {
 			body["targets"] = []any{map[string]any{"measure": pick(d, info.Measures...), pick(d, "at_most", "at_least"): d.tail()}}
 		}
@@ -165,9 +175,9 @@ func TestExtremeRequestsGetAnAnswerOrAProblem(t *testing.T) {
 			})
 			models := h.spec.Components.Schemas["Model"].Value
 			schema := models.OneOf[slices.IndexFunc(models.OneOf, func(r *openapi3.SchemaRef) bool { return r.Ref == models.Discriminator.Mapping[info.Type].Ref })]
-			random, answered := rand.New(rand.NewPCG(*extremeSeed, uint64(i))), 0
-			for range *extremeDraws {
-				d := &drawer{Rand: random, order: 1 + random.IntN(3)}
+			random, answered, drawn := rand.New(rand.NewPCG(*extremeSeed, uint64(i))), 0, 0
+			for ; answered < *extremeDraws && drawn < 20**extremeDraws; drawn++ {
+				d := &drawer{Rand: random, order: 1 + random.IntN(3), leaky: info.Type == "open_network"}
 				body, q := map[string]any{"model": d.value(schema.Value, "")}, pick(d, info.Questions...)
 				d.question(info, q, body)
 				text := marshal(t, body)
@@ -182,7 +192,7 @@ func TestExtremeRequestsGetAnAnswerOrAProblem(t *testing.T) {
 					t.Errorf("%s %s: %d %s", q, text, w.Code, w.Body)
 				}
 			}
-			if t.Logf("%d of %d answered", answered, *extremeDraws); answered == 0 {
+			if t.Logf("%d of %d answered", answered, drawn); answered == 0 {
 				t.Error("every draw was refused, so none tested a solver")
 			}
 		})

@@ -20,8 +20,10 @@ const (
 	secondsPerQuantile = 3e-4
 	// solvesPerPolicer is how many models a search for a policer solves.
 	solvesPerPolicer = 10
-	secondsToPolice  = 0.03
 )
+
+// searchCost stands for the work on a jittered stream or a policer, which a model's own cost leaves out.
+func searchCost() engine.Cost { return engine.Cost{Seconds: 0.05, Bytes: 64 << 20} }
 
 // A job computes the answer to one request.
 type job struct {
@@ -50,7 +52,11 @@ func (j *job) answer(ctx context.Context) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := j.charge(ctx, engine.Cost{Seconds: secondsPerTail*float64(len(j.At)) + secondsPerQuantile*float64(len(j.Tails))}); err != nil {
+	cost := engine.Cost{Seconds: secondsPerTail*float64(len(j.At)) + secondsPerQuantile*float64(len(j.Tails))}
+	if j.Question == request.Jitter {
+		cost = searchCost()
+	}
+	if err := j.charge(ctx, cost); err != nil {
 		return nil, err
 	}
 	switch j.Question {
@@ -100,7 +106,7 @@ func (j *job) Solve(ctx context.Context, m engine.Model, method engine.MethodNam
 }
 
 func (j *job) police(ctx context.Context) (engine.PolicerAnswer, error) {
-	cost := engine.Cost{Seconds: secondsToPolice}
+	cost := searchCost()
 	if j.Model.Validate() == nil {
 		if one := j.Model.Cost(engine.Auto); one.Affordable() {
 			cost = cost.Plus(engine.Cost{Seconds: solvesPerPolicer * one.Seconds, Bytes: one.Bytes})

@@ -48,7 +48,7 @@ func TestEveryTask(t *testing.T) {
 	p.fill("field/rate", "4Mbit/s")
 	p.do(chromedp.SetUploadFiles(chromedp.CSS("#capture"), []string{capture}))
 	p.shows("#sentence", "1216 packets")
-	p.shows("#tail", "poisson fit")
+	p.shows("#tail", "Poisson fit")
 	p.screenshot("capture")
 	p.click("#details a")
 	p.shows("#sentence", "The link needs")

@@ -62,7 +62,7 @@ function policer(_, answer) {
   return {
     sentence: ['A token bucket of ', strong(format(answer.burst, 'B')), `, or ${format(answer.burst_time, 's')} at the policed rate, discards ${discards} of the packets.${safe}`],
     details: Object.entries({ 'Linux tc': tc, Cisco: cisco, Juniper: juniper, 'RFC 2697': { lines: [`CIR ${rfc2697.cir} bytes/s, CBS ${rfc2697.cbs} bytes`], notes: [] } })
-      .flatMap(([name, { lines, notes }]) => [element('h3', {}, name), element('pre', { tabIndex: 0, hidden: !lines.length }, lines.join('\n')), bullets(notes ?? [])]),
+      .flatMap(([name, { lines, notes }]) => [element('h3', {}, name), element('pre', { hidden: !lines.length }, lines.join('\n')), bullets(notes ?? [])]),
   };
 }
 

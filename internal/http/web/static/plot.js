@@ -37,14 +37,17 @@ function plainAxis(values, factor, from, to, room) {
   return { place: (value) => from + (value - low) / (high - low) * (to - from), ticks };
 }
 
-/** @param {number[]} values @param {number} from @param {number} to @returns {Axis} */
-function logAxis(values, from, to) {
+/**
+ * @param {number[]} values @param {number} from @param {number} to @param {number} room pixels for each tick
+ * @param {(power: number) => string} label @returns {Axis}
+ */
+function logAxis(values, from, to, room, label) {
   const powers = values.filter((value) => value > 0).map(Math.log10);
   const high = powers.length ? Math.ceil(Math.max(...powers)) : 0, low = Math.min(Math.floor(Math.min(...powers) + 1e-9), high - 1);
-  const stride = Math.ceil((high - low) / (Math.abs(to - from) / 30));
+  const stride = Math.ceil((high - low) / (Math.abs(to - from) / room));
   /** @type {[number, string][]} */
   const ticks = [];
-  for (let power = high; power >= low; power -= stride) ticks.push([10 ** power, power === 0 ? '1' : `1e${power}`]);
+  for (let power = high; power >= low; power -= stride) ticks.push([10 ** power, label(power)]);
   // What lies below the scale, 0 too, is placed just outside it, where the frame clips it.
   return { place: (value) => from + (Math.max(Math.log10(value), low - 5) - low) / (high - low) * (to - from), ticks };
 }
@@ -98,8 +101,10 @@ function draw(chart, width) {
   const leading = [...chart.series.filter((s, i) => i === 0 || s.colour !== undefined).flatMap((s) => s.samples), ...chart.marks];
   const xs = leading.map((s) => s.x), ys = leading.map((s) => s.y);
   const [xFactor, xName] = scaleFor(Math.max(...xs), chart.xUnit), [yFactor, yName] = chart.log ? [1, chart.yUnit] : scaleFor(Math.max(...ys), chart.yUnit ?? '');
-  const x = plainAxis(xs, xFactor, margin.left, right, 70);
-  const y = chart.log ? logAxis(ys, floor, margin.top) : plainAxis(ys, yFactor, floor, margin.top, 40);
+  // A tail with a long burst scale would squeeze its target against the axis.
+  const stretched = chart.marks.some((mark) => mark.x > 0 && mark.x < Math.max(...xs) / 40);
+  const x = stretched ? logAxis(xs, margin.left, right - 12, 70, (power) => format(10 ** power, chart.xUnit)) : plainAxis(xs, xFactor, margin.left, right, 70);
+  const y = chart.log ? logAxis(ys, floor, margin.top, 30, (power) => (power === 0 ? '1' : `1e${power}`)) : plainAxis(ys, yFactor, floor, margin.top, 40);
   const inks = chart.series.map((s, i) => colour(`series-${(s.colour ?? i) % 6}`));
   const key = legend(chart.series, inks, width, height);
   /** @param {string} label @param {string | undefined} unit */
@@ -112,7 +117,7 @@ function draw(chart, width) {
     ...y.ticks.flatMap(([value, label]) => [shape('line', { x1: margin.left, x2: right, y1: y.place(value), y2: y.place(value), stroke: colour('line') }),
       shape('text', { x: margin.left - 7, y: y.place(value) + 4, 'text-anchor': 'end' }, label)]),
     shape('path', { d: `M${margin.left} ${margin.top}V${floor}H${right}`, fill: 'none', stroke: colour('edge') }),
-    shape('text', { x: (margin.left + right) / 2, y: height - 8, 'text-anchor': 'middle' }, caption(chart.xLabel, xName)),
+    shape('text', { x: (margin.left + right) / 2, y: height - 8, 'text-anchor': 'middle' }, caption(chart.xLabel, stretched ? 'logarithmic' : xName)),
     shape('text', { transform: `translate(12 ${(floor + margin.top) / 2}) rotate(-90)`, 'text-anchor': 'middle' }, caption(chart.yLabel, yName)),
     shape('svg', { ...frame, viewBox: Object.values(frame).join(' ') }, ...chart.series.flatMap((s, i) => curve(s, inks[i], x, y))),
     ...chart.marks.map((mark) => marker(mark, x, y, width, floor)), ...key.entries);

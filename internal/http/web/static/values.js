@@ -100,7 +100,9 @@ export function format(value, unit = '', digits = 4) {
 }
 
 /** @param {string} name */
-export const words = (name) => name.replaceAll('_', ' ');
+export const words = (name) => name.replace('on_off', 'on/off').replace('self_similar', 'self-similar').replaceAll('_', ' ')
+  .replace(/\b(anick|benes|bernoulli|buzen|engset|erlang|hopf|jackson|khinchine|markov|mitra|norros|norton|poisson|pollaczek|reich|riccati|sondhi|wiener)\b/g,
+    (surname) => surname[0].toUpperCase() + surname.slice(1));
 
 /** @param {string} name */
 export const title = (name) => words(name).replace(/^./, (first) => first.toUpperCase());
