@@ -81,6 +81,21 @@ func TestRandomLinksGetSaneAnswers(t *testing.T) {
 	}
 }
 
+// The two shortcuts are computed apart, so nothing but their truth keeps them in order.
+func TestBoundsNeverCross(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	for range 20 {
+		l := randomLink(t, random, 1.5)
+		lower, upper := enginetest.Solve(t, l, engine.ReichLowerBound), enginetest.Solve(t, l, engine.BenesUpperBound)
+		for _, x := range []float64{0, 700, 1e4, 1e6} {
+			backlog := engine.Selector{Quantity: engine.Backlog}
+			if low, high := enginetest.Tail(t, enginetest.Pick(t, lower, backlog), x), enginetest.Tail(t, enginetest.Pick(t, upper, backlog), x); low > high*(1+1e-9) {
+				t.Errorf("%+v at %g B: lower %g, upper %g", l, x, low, high)
+			}
+		}
+	}
+}
+
 func TestCancelledWorkStops(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

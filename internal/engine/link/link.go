@@ -5,8 +5,13 @@ package link
 
 import "queued/internal/engine"
 
-// lossRatio is the measure of packets lost over packets offered.
-const lossRatio = "loss_ratio"
+// The measures of a link.
+const (
+	// lossRatio is packets lost over packets offered.
+	lossRatio = "loss_ratio"
+	// overloadProbability is the chance that the periodic phones which talk need more than the link.
+	overloadProbability = "overload_probability"
+)
 
 // Link is a first-come first-served output port. It counts in bytes, bit/s and seconds.
 type Link struct {
@@ -27,7 +32,7 @@ func (*Link) Traits() engine.Traits {
 	return engine.Traits{
 		Type:       "link",
 		Quantities: []engine.Quantity{engine.WaitingTime, engine.Delay, engine.Workload, engine.Backlog, engine.SystemContent, engine.QueueLength},
-		Measures:   []string{lossRatio},
+		Measures:   []string{lossRatio, overloadProbability},
 		Shortcuts:  []engine.MethodName{engine.ReichLowerBound, engine.BenesUpperBound},
 		Physical:   true,
 	}

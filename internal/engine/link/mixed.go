@@ -52,7 +52,7 @@ func newMixed(l *Link, fs flows, method engine.MethodName) *mixed {
 		q.method = engine.Method{Name: string(method), Kind: engine.KindUpperBound}
 	default:
 		q.method = engine.Method{Name: "benes_estimate", Kind: engine.KindApproximation}.Assuming(
-			"No one model fits this traffic, so the answer is an estimate, between bounds that provably hold.")
+			"No exact model fits this traffic, or none that is affordable, so the answer is an estimate, between bounds that provably hold.")
 	}
 	if fs.any((*flow).bursty) {
 		q.method = q.method.Assuming("Time is continuous: while on, an on/off source or a Bernoulli phone sends as a Poisson process.")
@@ -71,7 +71,7 @@ func (f *flow) chain(perSecond float64) mix.Chain {
 
 func (q *mixed) outline() engine.Outline {
 	// Each class may keep an observer for each group of sizes, with a small exact queue.
-	return engine.Outline{Method: q.method, Quantities: q.flows.quantities(), Bytes: int64(len(q.flows)+maxDelayGroups) << 17}
+	return engine.Outline{Method: q.method, Quantities: q.flows.quantities(), Bytes: int64(min(len(q.flows.parts()), maxDelayGroups*len(q.flows))+len(q.flows)+maxDelayGroups) << 17}
 }
 
 // view returns how the packets of some parts see the queue.

@@ -148,13 +148,12 @@ func (r *resolved) losses(ctx context.Context) ([]engine.Tail, error) {
 
 // addMeasures passes on the chance that periodic phones overload the link.
 func (r *resolved) addMeasures(ctx context.Context, measures engine.Measures) error {
-	const overload = "overload_probability"
 	if periodic, ok := r.model.(*cell.NDD1); !ok || periodic.OnProbability == nil {
 		return nil
 	}
 	inner, err := r.inner.Measures(ctx)
-	if value, ok := inner[overload]; ok {
-		measures[overload] = value
+	if value, ok := inner[overloadProbability]; ok {
+		measures[overloadProbability] = value
 	}
 	return r.translate(err)
 }

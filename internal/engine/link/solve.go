@@ -2,6 +2,7 @@ package link
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -126,6 +127,13 @@ type roughLink struct{ *Link }
 // Solve implements engine.Model.
 func (r roughLink) Solve(ctx context.Context, method engine.MethodName) (engine.Solution, error) {
 	return r.solve(ctx, method, true)
+}
+
+// MarshalJSON keeps a cache from taking the stand-in for the link.
+func (r roughLink) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Rough *Link `json:"rough"`
+	}{r.Link})
 }
 
 // assumptions says in plain words what each type of traffic was taken to do.
