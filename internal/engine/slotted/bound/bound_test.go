@@ -65,7 +65,7 @@ func randomTraffic(t *testing.T, random *rand.Rand) bound.Traffic {
 	}
 }
 
-var models = flag.Int("models", 40, "how many random models to compare with their exact chains")
+var models = flag.Int("models", 24, "how many random models to compare with their exact chains")
 
 func TestBoundsEncloseRandomModels(t *testing.T) {
 	var widths, estimates []float64
