@@ -59,9 +59,13 @@ func OpenNetwork(m *network.Open, sel engine.Selector) (Process, error) {
 	if err != nil {
 		return Process{}, err
 	}
+	routes, err := m.Routes()
+	if err != nil {
+		return Process{}, err
+	}
 	for i, node := range m.Nodes {
 		n.rates, n.servers, n.external[i] = append(n.rates, node.ServiceRate), append(n.servers, node.Servers), node.ArrivalRate
-		n.routing = append(n.routing, append(slices.Clone(m.Routing[i]), max(1-floats.Sum(m.Routing[i]), 0)))
+		n.routing = append(n.routing, append(slices.Clone(routes[i]), max(1-floats.Sum(routes[i]), 0)))
 	}
 	n.routing = normalised(n.routing)
 	visits := n.visits(wholeNetwork)

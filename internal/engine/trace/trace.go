@@ -18,7 +18,7 @@ const (
 	DefaultMaxBytes = 1 << 30
 	// MaxRates is the most rates that one analysis replays.
 	MaxRates = 32
-	// PeakBytes bounds the memory that one analysis holds.
+	// PeakBytes bounds the memory that one analysis holds at a time, garbage aside.
 	PeakBytes = 320 << 20
 
 	// A rate outside these bounds, in bit/s, is a mistake.
