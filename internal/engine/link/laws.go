@@ -109,26 +109,32 @@ func (m *mixture) Mass(ctx context.Context, x float64) (float64, error) {
 
 // Moments implements engine.Distribution.
 func (m *mixture) Moments(ctx context.Context) (engine.Moments, error) {
-	if len(m.components) == 1 {
+	if first := m.components[0]; len(m.components) == 1 && first.least == first.most {
 		return m.components[0].shifted(m.components[0].shift).Moments(ctx)
 	}
 	each := make([]engine.Moments, len(m.components))
-	mean, variance := 0.0, 0.0
+	mean, variance, bounds := 0.0, 0.0, &engine.Interval{}
 	for i, c := range m.components {
 		var err error
 		if each[i], err = c.shifted(c.shift).Moments(ctx); err != nil || each[i].Mean == nil {
 			return engine.Moments{}, err
 		}
 		mean += c.weight * *each[i].Mean
+		if b := each[i].MeanBounds; b == nil || m.unsureWeights {
+			bounds = nil
+		} else if bounds != nil {
+			bounds.Lower += c.weight * (b.Lower + c.least - c.shift)
+			bounds.Upper += c.weight * (b.Upper + c.most - c.shift)
+		}
 	}
 	for i, c := range m.components {
 		if each[i].Variance == nil {
-			return engine.Moments{Mean: &mean}, nil
+			return engine.Moments{Mean: &mean, MeanBounds: bounds}, nil
 		}
 		apart := *each[i].Mean - mean
 		variance += c.weight * (*each[i].Variance + apart*apart)
 	}
-	return engine.MeanAndVariance(mean, variance), nil
+	return engine.Moments{Mean: &mean, Variance: &variance, MeanBounds: bounds}, nil
 }
 
 // count is a backlog in packets of one size, rounded up, less those being sent.

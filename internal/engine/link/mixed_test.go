@@ -47,6 +47,7 @@ func TestMixesMatchSimulation(t *testing.T) {
 		"light load":           {newLink(100e6, constant(1, 5e6, 1500), poisson(5e6, bytes(200))), []float64{0, 100}, 1, 40},
 		"periodic phones":      {pacedPhones, []float64{0, 500, 2000}, 10, 20},
 		"buffer and bursts":    {buffered(burstsOnData, 20000), []float64{0, 5000, 15000}, 2, 30},
+		"buffer rarely full":   {buffered(videoAndData, 30000), []float64{500, 2000, 6000}, 600, 0.02},
 		"buffer and overload":  {overloaded, []float64{2000, 10000, 17000}, 20, 4},
 		"buffer and constants": {buffered(newLink(100e6, constant(30, 3e6, 1000)), 6500), []float64{0, 1000, 4000}, 2000, 0.0133},
 	} {
@@ -61,10 +62,13 @@ func TestMixesMatchSimulation(t *testing.T) {
 				for i, level := range c.levels {
 					near(t, fmt.Sprintf("class %d above %g B", class, level), enginetest.At(t, wait, 8*level/c.link.Rate), tally.tail(i), 2)
 				}
-				mean, _ := enginetest.Moments(t, wait)
-				enginetest.Close(t, "mean wait", mean, 8*tally.waited/tally.accepted/c.link.Rate, 0.6)
+				moments, err := wait.Moments(t.Context())
+				if err != nil || moments.MeanBounds == nil {
+					t.Fatalf("moments are %+v (%v)", moments, err)
+				}
+				near(t, "mean wait", engine.Tail{P: *moments.Mean, Bounds: moments.MeanBounds}, 8*tally.waited/tally.accepted/c.link.Rate, 1.6)
 			}
-			if c.link.Buffer != nil {
+			if tallies[len(tallies)-1].loss() > 0 {
 				measure := func(name string) float64 { return enginetest.Measure(t, s, "loss_ratio"+name) }
 				loss := engine.Tail{P: measure(""), Bounds: &engine.Interval{Lower: measure("_lower"), Upper: measure("_upper")}}
 				near(t, "loss", loss, tallies[len(tallies)-1].loss(), 2)

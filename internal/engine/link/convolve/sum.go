@@ -7,6 +7,7 @@
 package convolve
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -158,6 +159,7 @@ func read(t engine.Tail) reading {
 // Moments implements engine.Distribution.
 func (s *Sum) Moments(ctx context.Context) (engine.Moments, error) {
 	sum := engine.MeanAndVariance(s.shift, 0)
+	bounds, bracketed, bounded := engine.Interval{Lower: s.shift, Upper: s.shift}, false, true
 	for _, t := range s.terms {
 		m, err := t.Law.Moments(ctx)
 		if err != nil || m.Mean == nil {
@@ -171,11 +173,17 @@ func (s *Sum) Moments(ctx context.Context) (engine.Moments, error) {
 			variance += atom.Mass * (atom.At - mean) * (atom.At - mean)
 		}
 		*sum.Mean += *m.Mean + mean
+		own := cmp.Or(m.MeanBounds, &engine.Interval{Lower: *m.Mean, Upper: *m.Mean})
+		bounds = engine.Interval{Lower: bounds.Lower + own.Lower + mean, Upper: bounds.Upper + own.Upper + mean}
+		bracketed, bounded = bracketed || m.MeanBounds != nil, bounded && (m.MeanBounds != nil || t.exact())
 		if m.Variance == nil || sum.Variance == nil {
 			sum.Variance = nil
 		} else {
 			*sum.Variance += *m.Variance + variance
 		}
+	}
+	if bracketed && bounded {
+		sum.MeanBounds = &bounds
 	}
 	return sum, nil
 }

@@ -30,11 +30,9 @@ type node struct {
 // of packets and one at that of each chain, so it outlasts them all.
 func (m *model) scan(ctx context.Context, x float64) ([]node, error) {
 	shortest := 1e-4 * m.smallest
-	peaks := 1.0
 	var periods []float64
 	for i := range m.Sources {
 		s := &m.Sources[i]
-		peaks += s.Count * s.peak()
 		if s.Periodic {
 			periods = append(periods, s.Interval/2, s.Interval)
 		}
@@ -49,7 +47,7 @@ func (m *model) scan(ctx context.Context, x float64) ([]node, error) {
 			shortest /= 10
 		}
 	} else {
-		shortest = max(shortest, 1e-4*x/peaks)
+		shortest = max(shortest, 1e-4*x/(1+m.peakLoad()))
 	}
 	slices.Sort(periods)
 	periods = slices.Compact(periods)

@@ -109,10 +109,43 @@ func (o *Observer) Moments(ctx context.Context) (engine.Moments, error) {
 			}
 			// A low plateau may yet stretch as far as the longest burst can fill.
 			if reach := max(to, m.memory); to == o.most || highest*reach*reach <= 1e-3*square {
-				return engine.MeanAndVariance(mean, max(square-mean*mean, 0)), nil
+				moments := engine.MeanAndVariance(mean, max(square-mean*mean, 0))
+				var err error
+				if moments.MeanBounds, err = o.meanBounds(ctx, m); moments.MeanBounds != nil {
+					*moments.Mean = min(max(mean, moments.MeanBounds.Lower), moments.MeanBounds.Upper)
+				}
+				return moments, err
 			}
 			from, to = to, 3*to
 		}
 		return engine.Moments{}, nil
 	})
+}
+
+// meanBounds sums the bounds on the tail as staircases. It returns nil where the
+// upper one does not fall away, or many classes would make it slow.
+func (o *Observer) meanBounds(ctx context.Context, m *model) (*engine.Interval, error) {
+	const mostClasses, ratio = 8, 1.5
+	if len(m.Sources) > mostClasses || len(m.Streams) > 8*proxySizes || len(m.Fluids) > 0 {
+		return nil, nil
+	}
+	var sum engine.Interval
+	from, to, upper := 0.0, m.largest/16, 1.0
+	for range 100 {
+		to = min(to, o.most)
+		bounds, err := o.Bounds(ctx, to)
+		if err != nil {
+			return nil, err
+		}
+		sum.Lower += bounds.Lower * (to - from)
+		sum.Upper += upper * (to - from)
+		// Past the longest burst the tail falls exponentially, so the rest is less than this.
+		upper = min(upper, bounds.Upper)
+		if rest := upper * 10 * max(to, m.memory*m.peakLoad()); rest <= 1e-3*sum.Upper {
+			sum.Upper += rest
+			return &sum, nil
+		}
+		from, to = to, max(ratio*to, to+m.largest/16)
+	}
+	return nil, nil
 }

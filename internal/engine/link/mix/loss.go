@@ -10,7 +10,7 @@ import (
 
 // losses is the estimate of what a finite buffer drops.
 type losses struct {
-	overflow
+	balance
 	// Packets share the loss by size as in the proxy, for the share of it that
 	// the proxy explains, and as in full for the rest, which comes in bursts.
 	proxy *proxy
@@ -21,8 +21,8 @@ type losses struct {
 	fullWork float64
 }
 
-// overflow is a solution of the fixed point of the loss.
-type overflow struct {
+// balance is a solution of the fixed point of the loss.
+type balance struct {
 	sums
 	// work is the fraction of the work that is lost. The accepted work meets the
 	// link as the offered work would meet one of the speed 1 / (1 - work).
@@ -44,11 +44,11 @@ func (q *Queue) solveLosses(ctx context.Context) (*losses, error) {
 		if l.proxy, err = newProxy(ctx, tr, view, q.buffer); err != nil {
 			return nil, err
 		}
-		if l.overflow, err = solveOverflow(ctx, tr, view, level, l.proxy); err != nil || len(packets) == 0 {
+		if l.balance, err = solveBalance(ctx, tr, view, level, l.proxy); err != nil || len(packets) == 0 {
 			return l, err
 		}
-		if l.sharedOverflow > 1e-9*l.sums.overflow {
-			alone, err := solveOverflow(ctx, &Traffic{Streams: l.proxy.streams}, nil, level, &proxy{})
+		if l.sharedOverflow > 1e-9*l.overflow {
+			alone, err := solveBalance(ctx, &Traffic{Streams: l.proxy.streams}, nil, level, &proxy{})
 			if err != nil {
 				return nil, err
 			}
@@ -56,7 +56,7 @@ func (q *Queue) solveLosses(ctx context.Context) (*losses, error) {
 		}
 		excess := max(load-1, 0)
 		if l.tail > 0 {
-			excess = max(excess, l.sums.overflow/l.tail)
+			excess = max(excess, l.overflow/l.tail)
 		}
 		burst := scaled(coarsen(packets), (1+excess)/bounded.Load(packets))
 		if l.full, err = bounded.Solve(ctx, burst, q.buffer); err != nil {
@@ -69,13 +69,13 @@ func (q *Queue) solveLosses(ctx context.Context) (*losses, error) {
 	})
 }
 
-// solveOverflow finds the loss that, taken from the traffic, leaves a queue
+// solveBalance finds the loss that, taken from the traffic, leaves a queue
 // which overflows by just that loss. That queue is stable whatever the load.
-func solveOverflow(ctx context.Context, tr *Traffic, view View, level float64, p *proxy) (overflow, error) {
+func solveBalance(ctx context.Context, tr *Traffic, view View, level float64, p *proxy) (balance, error) {
 	load := tr.Load()
 	certain := max(load-1, 0)
 	fluid := tr.fluidLoad() / load
-	var o overflow
+	var o balance
 	// excess compares the loss that follows with the one assumed, for a link
 	// that idles by extra more than it must.
 	excess := func(extra float64, final bool) (float64, error) {
@@ -87,7 +87,7 @@ func solveOverflow(ctx context.Context, tr *Traffic, view View, level float64, p
 		}
 		var err error
 		o.sums, err = newModel(tr, view, o.speed).integrate(ctx, level, other, final)
-		follows := o.sums.overflow / o.speed * reflections(o.tail) * (1 - fluid + fluid/min(load, 1))
+		follows := o.overflow / o.speed * reflections(o.tail) * (1 - fluid + fluid/min(load, 1))
 		return math.Log(follows) - math.Log(o.work), err
 	}
 	logExcess := func(logExtra float64) (float64, error) { return excess(math.Exp(logExtra), false) }
@@ -98,7 +98,7 @@ func solveOverflow(ctx context.Context, tr *Traffic, view View, level float64, p
 		if _, err := excess(0, true); err != nil {
 			return o, err
 		}
-		o.work = o.sums.overflow * reflections(o.tail) * (1 - fluid + fluid/load)
+		o.work = o.overflow * reflections(o.tail) * (1 - fluid + fluid/load)
 		if o.work < 1e-5*(1-load) {
 			return o, nil
 		}
@@ -160,14 +160,14 @@ func (q *Queue) Loss(ctx context.Context, source int, size float64) (float64, er
 		factor = l.full.Lost(size) / l.fullWork
 	}
 	if size > 0 && l.proxyWork > 0 {
-		share := l.sharedOverflow / l.sums.overflow
+		share := l.sharedOverflow / l.overflow
 		factor = (1-share)*factor + share*l.proxy.exact.Lost(size)/l.proxyWork
 	}
 	if source < 0 {
 		source = len(l.lifts) - 1
 	}
-	if l.sums.overflow > 0 {
-		factor *= l.lifts[source] / l.sums.overflow
+	if l.overflow > 0 {
+		factor *= l.lifts[source] / l.overflow
 	}
 	return min(max(l.work*factor, 0), 1), nil
 }

@@ -110,14 +110,14 @@ func (m *model) drainedUpper(room float64) float64 {
 }
 
 // lowerWithLoss is Reich's bound, less the chance that a packet is dropped in
-// its interval or the observer's is. It needs an observer who sees time averages.
+// its interval or the observer's is.
 func (o *Observer) lowerWithLoss(ctx context.Context, x float64) (float64, error) {
 	q := o.queue
 	m := newModel(q.traffic, nil, 1)
 	if m.load > 1 && o.view == nil && o.most == q.buffer {
 		return 1 - m.drainedUpper(q.buffer-x), nil
 	}
-	if o.view != nil || m.load >= 1 || len(m.Fluids) > 0 {
+	if m.load >= 1 || len(m.Fluids) > 0 {
 		return 0, nil
 	}
 	drops := 0.0 // in a unit of time
@@ -135,15 +135,27 @@ func (o *Observer) lowerWithLoss(ctx context.Context, x float64) (float64, error
 	drops *= lost
 	own := 0.0
 	if size := o.own[len(o.own)-1].Size; size > 0 {
-		if own, err = q.LossUpper(ctx, nil, size); err != nil {
+		if own, err = q.LossUpper(ctx, o.view, size); err != nil {
 			return 0, err
 		}
 	}
+	// That its own source is on makes a drop likelier by at most 1 / P(on), and
+	// the last tick of a periodic one lies at most a period before any instant.
+	likelier, longer := 1.0, 0.0
+	for i, share := range o.view {
+		s := &m.Sources[i]
+		likelier += share * (1/s.Chain.on - 1)
+		if s.Periodic {
+			longer += share * s.Interval / s.Chain.on
+		}
+	}
+	spoilt := func(t float64) float64 { return drops*(likelier*t+longer) + own }
+	m = newModel(q.traffic, o.view, 1)
 	nodes, err := m.scan(ctx, x)
 	if err != nil {
 		return 0, err
 	}
-	n := m.likeliest(x, nodes, func(n node) float64 { return math.Exp(logTail(n))/2 - drops*n.t })
+	n := m.likeliest(x, nodes, func(n node) float64 { return math.Exp(logTail(n))/2 - spoilt(n.t) })
 	reached, err := m.exceeds(ctx, n, x+n.t)
-	return max(reached-drops*n.t-own, 0), err
+	return max(reached-spoilt(n.t), 0), err
 }

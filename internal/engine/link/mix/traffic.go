@@ -91,6 +91,15 @@ func (tr *Traffic) Load() float64 {
 	return load
 }
 
+// peakLoad is the load of the sources when all are on.
+func (tr *Traffic) peakLoad() float64 {
+	load := 0.0
+	for i := range tr.Sources {
+		load += tr.Sources[i].Count * tr.Sources[i].peak()
+	}
+	return load
+}
+
 func (tr *Traffic) fluidLoad() float64 {
 	load := 0.0
 	for _, f := range tr.Fluids {
@@ -125,14 +134,12 @@ func (v View) arbitrary() bool {
 // most is the workload that the view never exceeds. It is finite only for
 // periodic sources whose peak rates fit the link: one packet of each.
 func (tr *Traffic) most(view View) float64 {
-	peak, most, own := 0.0, 0.0, math.Inf(1)
-	tagged := 0.0
+	most, tagged, own := 0.0, 0.0, math.Inf(1)
 	for i := range tr.Sources {
 		s := &tr.Sources[i]
 		if !s.Periodic {
 			return math.Inf(1)
 		}
-		peak += s.Count * s.peak()
 		most += s.Count * s.Size
 		if view != nil && view[i] > 0 {
 			tagged += view[i]
@@ -140,7 +147,7 @@ func (tr *Traffic) most(view View) float64 {
 		}
 	}
 	switch {
-	case len(tr.Streams) > 0 || len(tr.Fluids) > 0 || peak > 1+1e-12:
+	case len(tr.Streams) > 0 || len(tr.Fluids) > 0 || tr.peakLoad() > 1+1e-12:
 		return math.Inf(1)
 	case tagged > 1-1e-12:
 		return most - own
