@@ -150,8 +150,8 @@ func (c trial) compare(t *testing.T, sel engine.Selector, d engine.Distribution)
 			t.Fatal(err)
 		}
 		// A quantile is often the place of a jump, so the test stays just short of it.
-		// Just above 0, a grid in time cannot tell an empty queue from a short one.
-		if x == 0 || x > 1e-12 {
+		// At 0, the grid of self-similar traffic cannot tell an empty queue from a short one.
+		if x > 1e-12 || d.Shape().Method.Kind == engine.KindExact {
 			at = append(at, x*(1-1e-6))
 		}
 	}
