@@ -20,7 +20,8 @@ type tilted struct {
 
 func (s Source) tilt(t float64) tilted {
 	n := s.Phases()
-	d := tilted{value: matrix.New(n, n), slope: matrix.New(n, n), excess: matrix.New(n, n), near: true}
+	all := matrix.New(3*n, n)
+	d := tilted{value: all.View(0, 0, n, n), slope: all.View(n, 0, n, n), excess: all.View(2*n, 0, n, n), near: true}
 	if t*float64(len(s.Batches)) > 1 {
 		largest := math.Inf(-1)
 		s.each(func(batch, _, _ int, probability float64) {

@@ -19,6 +19,7 @@ func benchmarkModels() []model {
 		on("slowthreestate=16", 1, of(16, threeState(1e4, 0.3))),
 		on("phones+poisson", 1, of(250, phone(64e3, 0.1)), of(1, poisson(0.2))),
 		on("twocodecs", 1, of(12, onOff(4e5, 12e5, 0.12)), of(20, onOff(2e5, 4e5, 0.04))),
+		on("batches=1500", 1, of(5, switching(1e4, 3e4, burst(1500, 0.0004)))),
 		on("phones=349,servers=4", 4, of(349, onOff(1e5, 9e5, 0.0625))),
 	}
 }

@@ -77,7 +77,7 @@ func estimateAt(classes []arrival.Class, servers int, cut float64) Cost {
 		}
 	}
 	c.Flops += flops + s.sweepFlops() + s.tailFlops()
-	c.Bytes += bytes + 8*phases*s.up*40
+	c.Bytes += bytes + 8*phases*s.up*150
 	return c
 }
 
@@ -119,7 +119,9 @@ func (s shape) iterationBytes() float64 {
 }
 
 // tailFlops is the cost of the first table and of a few reduced models, which memory holds back.
-func (s shape) tailFlops() float64 { return 12 * s.phases * s.phases * s.up * (8*s.up + 200) }
+func (s shape) tailFlops() float64 {
+	return 12 * s.phases * s.phases * s.up * (3*s.up + 5*min(s.up, longAscent) + 200)
+}
 
 // doublingCost is the cost of double, with so many ways of crossing.
 func doublingCost(up, down float64) (flops, bytes float64) {

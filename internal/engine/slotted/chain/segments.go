@@ -31,60 +31,6 @@ func (s strided) add(level int, x []float64, scale, ahead float64) {
 	matrix.Axpy(total.weighted, scale*(float64(level/s.stride)+ahead), x)
 }
 
-// A table is a segment that walks the ascent level by level, as far as it is asked.
-type table struct {
-	ascent  *ascent
-	falling bool
-	length  int
-	// values holds the opening window, and then the levels walked so far.
-	values  []float64
-	scratch []float64
-}
-
-func (s *sequence) newTable(window []float64, length int) *table {
-	phases := s.ascent.phases()
-	s.held += len(window) + length*phases
-	values := append(make([]float64, 0, len(window)+length*phases), window...)
-	return &table{ascent: s.ascent, falling: s.falling, length: length, values: values, scratch: make([]float64, phases)}
-}
-
-func (t *table) at(ctx context.Context, offset int) ([]float64, error) {
-	phases, width := t.ascent.phases(), t.ascent.rises.Cols
-	end := width + (offset+1)*phases
-	for filled := len(t.values); filled < end; filled += phases {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		t.values = t.values[:filled+phases]
-		next := t.values[filled:]
-		t.ascent.step(next, t.values[filled-width:filled], t.scratch)
-		for j, before := range t.values[filled-phases : filled] {
-			if t.falling && next[j] > before {
-				next[j] = before
-			}
-		}
-	}
-	return t.values[end-phases : end : end], nil
-}
-
-func (t *table) window(ctx context.Context) ([]float64, error) {
-	if _, err := t.at(ctx, t.length-1); err != nil {
-		return nil, err
-	}
-	return t.values[t.length*t.ascent.phases():], nil
-}
-
-func (t *table) addTo(ctx context.Context, total strided, first int) error {
-	for offset := range t.length {
-		x, err := t.at(ctx, offset)
-		if err != nil {
-			return err
-		}
-		total.add(first+offset, x, 1, 0)
-	}
-	return nil
-}
-
 // geometric is the last segment: from the vector before it, each level falls by exp(-decay).
 type geometric struct {
 	last  []float64

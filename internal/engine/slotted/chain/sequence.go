@@ -52,6 +52,8 @@ type sequence struct {
 	opening []float64
 	// held counts the numbers in the tables and the reduced models.
 	held int
+	// shifted is shared by the tables that walk in runs.
+	shifted matrix.Matrix
 	// companion is set once a reduced model has failed.
 	companion *companion
 }
@@ -157,16 +159,18 @@ func (s *sequence) follow(ctx context.Context, window []float64, level, before i
 func (s *sequence) leap(ctx context.Context, window []float64, length int) (segment, error) {
 	fits := s.ascent.fitsCompanion(length)
 	if s.companion == nil || !fits {
-		modes := mostModes
+		// More modes than this would cost more than the walk, or than the companion.
+		modes := min(mostModes, max(mostModes/5, int(math.Sqrt(float64(length)*float64(s.ascent.phases())/100))))
 		if fits {
-			modes /= 3
+			modes = min(modes, mostModes/3)
 		}
 		model, err := reduce(ctx, s.ascent, window, length, modes)
 		if model != nil {
 			s.held += len(model.powers) * len(model.powers[0].Data)
 			return model, nil
 		}
-		if err != nil || !fits {
+		// A short span is walked sooner than the companion is squared.
+		if err != nil || !fits || length*s.ascent.phases() < len(window)*len(window)/4 {
 			return nil, err
 		}
 		s.companion = newCompanion(s.ascent)

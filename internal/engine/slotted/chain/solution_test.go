@@ -79,6 +79,28 @@ func TestFarLevelsMatchWalking(t *testing.T) {
 	}
 }
 
+func TestWalkingInRunsMatchesSingleSteps(t *testing.T) {
+	for _, m := range []model{
+		on("one phase", 1, of(1, independent(burst(700, 0.001)...)), of(1, independent(bernoulli(0.1)...))),
+		on("three phases", 1, of(2, switching(1e3, 3e3, burst(300, 0.005)))),
+	} {
+		tails := m.solve(t).tails
+		a, values := tails.ascent, slices.Clone(tails.opening)
+		table := tails.newTable(values, 1500)
+		if table.shifted.Rows == 0 {
+			t.Fatalf("%s: does not walk in runs", m.name)
+		}
+		for n := range table.length {
+			want := make([]float64, a.phases())
+			a.step(want, values[len(values)-a.rises.Cols:], make([]float64, a.phases()))
+			values = append(values, want...)
+			if miss := distance(must(table.at(t.Context(), n))(t), want); !(miss < 1e-12) {
+				t.Fatalf("%s: level %d is off by %.2g", m.name, n, miss)
+			}
+		}
+	}
+}
+
 func TestDominantPoleGivesTheFarTail(t *testing.T) {
 	for _, m := range []model{
 		on("Poisson", 16, of(1, poisson(14.4))),

@@ -122,6 +122,33 @@ func TestMethodsAgree(t *testing.T) {
 	}
 }
 
+// A cut that is too shallow must show in the stated error.
+func TestErrorCoversTheCut(t *testing.T) {
+	for _, m := range []model{
+		on("fast", 1, of(40, onOff(10, 40, 0.1))),
+		on("slow", 1, of(40, onOff(1e5, 9e5, 0.06))),
+		on("slow and fast", 2, of(9, onOff(1e5, 1e8, 0.5)), of(4, onOff(5, 500, 0.9))),
+		on("three states", 1, of(9, modulated([][]float64{{0.9999, 1e-4, 0}, {0, 0.98, 0.02}, {0.1, 0, 0.9}}, bernoulli(0.02), bernoulli(0.3), bernoulli(0.9)))),
+		on("Poisson", 16, of(1, poisson(8))),
+	} {
+		cutAt := func(cut float64) *Solution {
+			return must(solve(t.Context(), m.classes, m.servers, estimateAt(m.classes, m.servers, cut), chooseMethods))(t)
+		}
+		deep := cutAt(1e-45)
+		for _, cut := range []float64{1e-20, usualCut} {
+			s := cutAt(cut)
+			if s.process.Phases() == deep.process.Phases() && s.process.MaxBatch == deep.process.MaxBatch {
+				t.Errorf("%s: nothing is cut at %g", m.name, cut)
+			}
+			for n := 0; tail(t, deep, n) > accurateDownTo; n += 1 + n/8 {
+				if miss := math.Abs(tail(t, s, n)/tail(t, deep, n) - 1); !(miss <= s.relativeError) {
+					t.Errorf("%s, cut at %g: the error at %d is %.2g, but %.2g is stated", m.name, cut, n, miss, s.relativeError)
+				}
+			}
+		}
+	}
+}
+
 // With batches of 0 or 2 on one server, the queue is a simple walk: P(q > n) = r^(n+1), r = p / (1 - p).
 func TestSimpleWalkAtAnyLoad(t *testing.T) {
 	for _, load := range []float64{1e-12, 0.5, 0.999, 1 - 1e-6} {
