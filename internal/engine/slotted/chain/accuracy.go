@@ -20,7 +20,7 @@ const (
 	// leastError covers rounding where the queue is always empty.
 	leastError = 1e-12
 	// farError covers the reduced models: their defect, the fall within one, and their number.
-	farError = 2e-9
+	farError = 2e-8
 )
 
 // magnification is how much an error in a rate of decay grows on the way from

@@ -65,7 +65,7 @@ func BenchmarkLevel(b *testing.B) {
 
 // BenchmarkSources grows the number of phones and the link together, at a load of 0.7.
 func BenchmarkSources(b *testing.B) {
-	for _, count := range []int{100, 300, 1000, 3000, 10_000, 30_000} {
+	for _, count := range []int{100, 300, 1000, 3000, 10_000} {
 		on(fmt.Sprint("phones=", count), 1, of(count, onOff(384e3, 9*384e3, 7/float64(count)))).benchmark(b, 40)
 	}
 }

@@ -70,7 +70,7 @@ func TestFarLevelsMatchWalking(t *testing.T) {
 			for n := 0; n < levels; n += 1 + n/7 {
 				want := must(walked.at(t.Context(), n))(t)
 				for _, sequence := range []*sequence{far, whole} {
-					if miss := distance(must(sequence.at(t.Context(), n))(t), want); !(miss < farError) {
+					if miss := distance(must(sequence.at(t.Context(), n))(t), want); !(miss < farError/10) {
 						t.Errorf("%s: level %d is off by %.2g", m.name, n, miss)
 					}
 				}
