@@ -542,7 +542,7 @@ components:
           x-dimension: demand
           oneOf:
             - $ref: "#/components/schemas/Probability"
-            - {type: array, minItems: 1, maxItems: 100000, items: {$ref: "#/components/schemas/Probability"}}
+            - {type: array, minItems: 1, maxItems: 100000, items: {allOf: [{$ref: "#/components/schemas/Probability"}], x-dimension: demand}}
       example: {type: ndd1, sources: 95, period: 100}
     FIFOJitter:
       title: Jitter in a FIFO multiplexer
@@ -552,7 +552,7 @@ components:
       required: [type, period, load]
       properties:
         type: {type: string, enum: [fifo_jitter], description: The type of model.}
-        period: {type: integer, minimum: 1, maximum: 1000000, x-dimension: demand, description: The slots between two cells of the stream.}
+        period: {type: integer, minimum: 1, maximum: 1000000, x-dimension: spacing, description: The slots between two cells of the stream.}
         load: {allOf: [{$ref: "#/components/schemas/Positive"}], x-dimension: demand, description: "The whole load, with the stream's own 1/period."}
       example: {type: fifo_jitter, period: 15, load: 0.7}
     BusJitter:
@@ -563,7 +563,7 @@ components:
       required: [type, period, load]
       properties:
         type: {type: string, enum: [bus_jitter], description: The type of model.}
-        period: {type: integer, minimum: 1, maximum: 1000000, x-dimension: demand, description: The slots between two cells of the stream.}
+        period: {type: integer, minimum: 1, maximum: 1000000, x-dimension: spacing, description: The slots between two cells of the stream.}
         load: {allOf: [{$ref: "#/components/schemas/Positive"}], x-dimension: demand, description: "The whole load, with the stream's own 1/period."}
       example: {type: bus_jitter, period: 15, load: 0.85}
     MarkovJitter:
@@ -679,7 +679,7 @@ components:
       required: [type, means, probabilities]
       properties:
         type: {type: string, enum: [hyperexponential], description: The type of law.}
-        means: {type: array, minItems: 1, maxItems: 1000, items: {$ref: "#/components/schemas/Positive"}, description: The mean of each branch.}
+        means: {type: array, minItems: 1, maxItems: 1000, items: {allOf: [{$ref: "#/components/schemas/Positive"}], x-dimension: demand}, description: The mean of each branch.}
         probabilities: {$ref: "#/components/schemas/Probabilities"}
       example: {type: hyperexponential, means: [0.5, 10], probabilities: [0.9, 0.1]}
     DiscreteService:
@@ -689,7 +689,7 @@ components:
       required: [type, times, probabilities]
       properties:
         type: {type: string, enum: [discrete], description: The type of law.}
-        times: {type: array, minItems: 1, maxItems: 10000, items: {$ref: "#/components/schemas/Positive"}, description: The service times.}
+        times: {type: array, minItems: 1, maxItems: 10000, items: {allOf: [{$ref: "#/components/schemas/Positive"}], x-dimension: demand}, description: The service times.}
         probabilities: {$ref: "#/components/schemas/Probabilities"}
       example: {type: discrete, times: [1, 4, 12], probabilities: [0.6, 0.3, 0.1]}
     MomentsService:
@@ -757,7 +757,7 @@ components:
       required: [type, hops, window, service_rate]
       properties:
         type: {type: string, enum: [window], description: The type of model.}
-        hops: {type: integer, minimum: 1, maximum: 1000000, description: How many queues the path has.}
+        hops: {type: integer, minimum: 1, maximum: 1000000, x-dimension: obstacle, description: How many queues the path has.}
         window: {type: integer, minimum: 1, maximum: 100000000, x-dimension: storage, description: The most packets on the path.}
         service_rate: {allOf: [{$ref: "#/components/schemas/Positive"}], x-dimension: resource, description: Services in a unit of time at each hop.}
         arrival_rate: {allOf: [{$ref: "#/components/schemas/NonNegative"}], x-dimension: demand, description: "Arrivals in a unit of time. Without it, the sender always has a packet."}
@@ -770,7 +770,7 @@ components:
       required: [type, ports]
       properties:
         type: {type: string, enum: [input_queued_switch], description: The type of model.}
-        ports: {type: integer, minimum: 1, maximum: 1000000000, description: "The number of inputs, and of outputs."}
+        ports: {type: integer, minimum: 1, maximum: 1000000000, x-dimension: obstacle, description: "The number of inputs, and of outputs."}
       example: {type: input_queued_switch, ports: 8}
     Fluid:
       title: Markov fluid
@@ -825,8 +825,8 @@ components:
           minItems: 1
           maxItems: 1000
           items: {type: array, minItems: 1, maxItems: 1000, items: {type: number, format: double, minimum: -1.0e+30, maximum: 1.0e+30}}
-        rates: {type: array, minItems: 1, maxItems: 1000, items: {$ref: "#/components/schemas/NonNegative"}, description: The rate of fluid in each state.}
-        variances: {type: array, minItems: 1, maxItems: 1000, items: {$ref: "#/components/schemas/NonNegative"}, description: The variance in a unit of time in each state.}
+        rates: {type: array, minItems: 1, maxItems: 1000, items: {allOf: [{$ref: "#/components/schemas/NonNegative"}], x-dimension: demand}, description: The rate of fluid in each state.}
+        variances: {type: array, minItems: 1, maxItems: 1000, items: {allOf: [{$ref: "#/components/schemas/NonNegative"}], x-dimension: demand}, description: The variance in a unit of time in each state.}
       example: {type: markov, generator: [[-1, 1], [2, -2]], rates: [0, 1]}
     FBM:
       title: Fractional Brownian traffic
@@ -1030,11 +1030,11 @@ components:
         type: {type: string, enum: [poisson], description: The type of traffic.}
         count: {$ref: "#/components/schemas/Count"}
         rate: {allOf: [{$ref: "#/components/schemas/Rate"}], x-dimension: demand, example: 10Mbit/s, description: The mean rate of one copy.}
-        packet_size: {$ref: "#/components/schemas/SizeMix"}
+        packet_size: {allOf: [{$ref: "#/components/schemas/SizeMix"}], x-dimension: demand, x-whole: true, example: 1500B, description: "One size, `imix` (64, 576 and 1500 bytes as 7 : 4 : 1), or a list of sizes with weights."}
       example: {type: poisson, rate: 10Mbit/s, packet_size: imix}
     SizeMix:
       x-unit: size
-      description: "One size, `imix` (64, 576 and 1500 bytes as 7 : 4 : 1), or a list of sizes with weights."
+      description: A law of packet sizes.
       x-names: [imix]
       oneOf:
         - {type: number, format: double, minimum: 0, exclusiveMinimum: true, maximum: 1.0e+15}

@@ -1,6 +1,9 @@
 package engine
 
-import "math"
+import (
+	"errors"
+	"math"
+)
 
 // An Axis is the field that `dimension` solves for.
 type Axis struct {
@@ -40,7 +43,13 @@ func (a Axis) anchor() (float64, error) {
 	if first == nil {
 		return hint, nil
 	}
-	unstable := CodeOf(first) == CodeUnstable
+	var unstable *Error
+	note := func(err error) {
+		if unstable == nil && CodeOf(err) == CodeUnstable {
+			unstable, _ = errors.AsType[*Error](err)
+		}
+	}
+	note(first)
 	tried := map[float64]bool{hint: true}
 	for _, ratio := range []float64{4, 1.1} {
 		for rung := 1.0; rung <= 50; rung++ {
@@ -53,18 +62,18 @@ func (a Axis) anchor() (float64, error) {
 				if err == nil {
 					return v, nil
 				}
-				unstable = unstable || CodeOf(err) == CodeUnstable
+				note(err)
 			}
 		}
 	}
-	if unstable {
-		return 0, Errorf(CodeInfeasible, "/solve_for", "the model is unstable at every value from %g to %g; widen `range`, or lower the rest of the load", a.Min, a.Max)
+	if unstable != nil {
+		return 0, Errorf(CodeInfeasible, "/solve_for", "the model is unstable at every value in the range; at one of them, %s", unstable.Detail)
 	}
 	return 0, first
 }
 
-// edge bisects between a valid value and a refused one, and returns the last valid one.
-func (a Axis) edge(valid, refused, tolerance float64) float64 {
+// edge bisects between a valid value and a refused one, until they are that near.
+func (a Axis) edge(valid, refused, tolerance float64) (lastValid, firstRefused float64) {
 	for math.Abs(valid-refused) > tolerance*max(valid, refused) {
 		mid := a.clamp(valid + (refused-valid)/2)
 		if mid == valid || mid == refused {
@@ -76,7 +85,7 @@ func (a Axis) edge(valid, refused, tolerance float64) float64 {
 			refused = mid
 		}
 	}
-	return valid
+	return valid, refused
 }
 
 // start picks the first value to solve. Answers tend to lie near a load of
@@ -95,12 +104,9 @@ func (a Axis) start() (float64, error) {
 		if next == valid {
 			break
 		}
-		if err := a.refusal(next); err != nil {
-			edge := a.edge(valid, next, 0.02)
-			if CodeOf(err) != CodeUnstable && CodeOf(a.refusal(a.clamp(edge*math.Pow(stride, 0.02)+a.step()*math.Copysign(1, stride-1)))) != CodeUnstable {
-				break
-			}
-			if v := a.clamp(edge * backOff); a.refusal(v) == nil {
+		if a.refusal(next) != nil {
+			edge, beyond := a.edge(valid, next, 0.02)
+			if v := a.clamp(edge * backOff); CodeOf(a.refusal(beyond)) == CodeUnstable && a.refusal(v) == nil {
 				return v, nil
 			}
 			break

@@ -64,14 +64,31 @@ func Dimension(ctx context.Context, solver Solver, axis Axis, targets []Target, 
 	if err := s.checkOthers(holds); err != nil {
 		return nil, err
 	}
+	if err := s.checkZeros(holds, fails); err != nil {
+		return nil, err
+	}
 	return s.answer(ctx, holds, fails)
+}
+
+// checkZeros refuses a limit of 0 that is met only because the figure has underflowed.
+func (s *search) checkZeros(holds, fails *candidate) error {
+	if fails == nil || fails.refusal != nil {
+		return nil
+	}
+	for _, i := range s.steering {
+		if beside := fails.readings[i]; beside.value > 0 && beside.value < underflow && s.targets[i].wantsZero() {
+			return Errorf(CodeInfeasible, fmt.Sprintf("/targets/%d", i),
+				"near %.6g the figure becomes too small to tell from 0, but no value can be shown to make it 0; give a limit above 0, such as 1e-12", holds.value)
+		}
+	}
+	return nil
 }
 
 // steer picks the targets that decide the value: those that more of a resource
 // helps, or that more of a demand hurts. If there are none, the others decide,
 // so that a delay target alone gives the largest window or buffer.
 func (s *search) steer() {
-	for _, easedByMore := range []bool{s.axis.Role != Demand, s.axis.Role == Demand} {
+	for _, easedByMore := range []bool{s.axis.Role.provides(), !s.axis.Role.provides()} {
 		for i, t := range s.targets {
 			if t.easedByMore(s.axis.Role) == easedByMore {
 				s.steering = append(s.steering, i)

@@ -169,6 +169,8 @@ func (s *search) enclose(ctx context.Context, from lead) (holds, fails *candidat
 			return here, next, nil
 		case !met && s.shortfall(next) <= 0:
 			return next, here, nil
+		case !met && s.levelledOff(here, next):
+			return nil, nil, s.infeasible(next)
 		case strides > 4 && s.missing(next) != nil:
 			return nil, nil, s.missing(next)
 		}
@@ -178,6 +180,12 @@ func (s *search) enclose(ctx context.Context, from lead) (holds, fails *candidat
 			slope = 0 // a shortfall that creeps towards its limit must not slow the walk
 		}
 	}
+}
+
+// levelledOff reports that a large buffer has doubled to no effect, as under overload.
+func (s *search) levelledOff(before, after *candidate) bool {
+	return s.axis.Role == Storage && after.value > 1e5 && after.value > 2*before.value && math.Abs(s.shortfall(after)-s.shortfall(before)) < 1e-10 &&
+		after.readings[s.steering[0]].value < 1
 }
 
 // maxGrowth keeps a whole-numbered size, whose cost grows with it, from overshooting far.
@@ -198,7 +206,7 @@ func (s *search) stride(ctx context.Context, here *candidate, direction, growth,
 	for retries := 0; ; retries++ {
 		v := s.axis.clamp(here.value + direction*max(length, s.axis.step()))
 		if !met && here.refusal == nil && s.axis.refusal(v) != nil {
-			v = s.axis.edge(here.value, v, 1e-9)
+			v, _ = s.axis.edge(here.value, v, 1e-9)
 		}
 		next, err := s.try(ctx, v)
 		if CodeOf(err) != CodeTooLarge || retries == 3 || length <= s.axis.step() {

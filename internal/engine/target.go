@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -62,18 +63,25 @@ const (
 	Resource Role = "resource" // more shortens the queue: servers, a link's rate
 	Demand   Role = "demand"   // more lengthens it: sources, load
 	Storage  Role = "storage"  // more cuts loss, but lengthens the queue: a buffer, a window
+	Obstacle Role = "obstacle" // more lengthens the queue, and cuts throughput too: hops, ports
+	Spacing  Role = "spacing"  // more lengthens the queue, but makes jitter matter less: a stream's period
 )
+
+// provides reports whether the field is one of which a planner wants the least.
+func (r Role) provides() bool { return r == Resource || r == Storage }
 
 // easedByMore reports whether raising a field of that role helps to meet the target.
 func (t Target) easedByMore(role Role) bool {
 	var rises bool // whether the watched figure rises with the field
 	switch {
 	case t.Measure == "throughput":
-		rises = true
+		rises = role != Obstacle
+	case t.Measure == "scv" && role == Spacing:
+		rises = false
 	case t.Measure == "decay_rate" || t.Measure == "mean_loss_free_period":
-		rises = role != Demand
+		rises = role.provides()
 	case strings.Contains(t.Measure, "los") || t.Measure == "time_congestion":
-		rises = role == Demand
+		rises = !role.provides()
 	default:
 		rises = role != Resource
 	}
@@ -102,7 +110,7 @@ func (t Target) read(ctx context.Context, s Solution) (reading, error) {
 	}
 	if t.Exceeds != nil {
 		tail, err := d.At(ctx, *t.Exceeds)
-		return reading{value: tail.P, bounds: tail.Bounds, method: d.Shape().Method.reaching(*t.Probability)}, Under("/model", err)
+		return reading{value: tail.P, bounds: tail.Bounds, method: d.Shape().Method.reaching(cmp.Or(*t.Probability, 1))}, Under("/model", err)
 	}
 	moments, err := d.Moments(ctx)
 	if err != nil || moments.Mean == nil {
@@ -137,6 +145,13 @@ func (t Target) readMeasure(ctx context.Context, s Solution) (reading, error) {
 func hasZero(measures Measures, name string) bool {
 	value, ok := measures[name]
 	return ok && value == 0
+}
+
+// underflow is so near the smallest number that a 0 beside it may not be a true one.
+const underflow = 1e-250
+
+func (t Target) wantsZero() bool {
+	return slices.ContainsFunc([]*float64{t.Probability, t.AtMost, t.MeanAtMost}, func(limit *float64) bool { return limit != nil && *limit == 0 })
 }
 
 // shortfall is above 0 where the target is missed. It is the logarithm of a

@@ -126,3 +126,25 @@ func TestUsersTextStaysOutOfMetricsHeadersAndLogs(t *testing.T) {
 		}
 	}
 }
+
+func TestDimensionKnowsWhichWayEachFieldPulls(t *testing.T) {
+	h := newHarness(t)
+	ask := func(model, field, target string) string {
+		return fmt.Sprintf(`{"model": {%s}, "solve_for": %q, "targets": [{%s}]}`, model, field, target)
+	}
+	for body, want := range map[string]string{
+		// A saturated window of w over h hops carries w mu / (w + h - 1), with a mean delay of (w + h - 1) / mu.
+		ask(`"type": "window", "hops": 4, "service_rate": 10`, "/window", `"measure": "mean_delay", "at_most": 1`):       `{"value":7,`,
+		ask(`"type": "window", "hops": 4, "service_rate": 10`, "/window", `"measure": "throughput", "at_least": 8.9`):    `{"value":25,`,
+		ask(`"type": "window", "window": 7, "service_rate": 10`, "/hops", `"measure": "throughput", "at_least": 6.9`):    `{"value":4,`,
+		ask(`"type": "fifo_jitter", "load": 0.7`, "/period", `"measure": "scv", "at_most": 0.0145`):                      `{"value":15,`,
+		ask(`"type": "ndd1", "period": 150`, "/sources", `"quantity": "system_content", "exceeds": 9, "probability": 0`): `{"value":9,`,
+	} {
+		if got := h.answers("/v1/dimension", body); !strings.HasPrefix(string(got), want) {
+			t.Errorf("%s gives %s", body, got)
+		}
+	}
+	for _, load := range []string{"0.8", "1.2"} {
+		h.refused(h.post("/v1/dimension", ask(`"type": "md1", "load": `+load, "/capacity", `"measure": "loss_ratio", "at_most": 0`)), 422, "infeasible", "/targets/0")
+	}
+}

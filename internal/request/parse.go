@@ -152,6 +152,8 @@ func syntaxError(text []byte, err error) error {
 		hint = "write a decimal point, not a comma"
 	case found == '\u00a0':
 		hint = "replace the no-break space with a plain one"
+	case found == '`':
+		hint = "remove the Markdown fence around it"
 	case found == '@' && offset == 0:
 		hint = "this is a file's name; with curl, write --data-binary @FILE"
 	}
