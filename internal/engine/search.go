@@ -58,8 +58,8 @@ func (s *search) measure(ctx context.Context, c *candidate) error {
 	if err != nil {
 		return err
 	}
-	if standIn, ok := roughOf(m); ok && s.rough {
-		m = standIn
+	if rough, ok := roughOf(m); ok && s.rough {
+		m = standIn{rough}
 	}
 	solution, err := s.solver.Solve(ctx, m, s.method)
 	if CodeOf(err) == CodeUnstable {
@@ -81,6 +81,10 @@ func (s *search) measure(ctx context.Context, c *candidate) error {
 	}
 	return nil
 }
+
+// standIn wraps a rough model, which may have the very fields of the real one,
+// so that it marshals differently and no cache can take one for the other.
+type standIn struct{ Model }
 
 func roughOf(m Model) (Model, bool) {
 	if r, ok := m.(Rough); ok {

@@ -148,3 +148,21 @@ func TestDimensionKnowsWhichWayEachFieldPulls(t *testing.T) {
 		h.refused(h.post("/v1/dimension", ask(`"type": "md1", "load": `+load, "/capacity", `"measure": "loss_ratio", "at_most": 0`)), 422, "infeasible", "/targets/0")
 	}
 }
+
+func TestAnEstimateFromASearchIsNotServedAsTheAnswer(t *testing.T) {
+	const link = `{"type": "link", "rate": "5.12Mbit/s", "traffic": [{"type": "voice", "count": %d, "codec_rate": "64kbit/s", "payload": 160, "overhead": 40,
+		"activity": 0.1, "call_duration": 120, "talk": 1, "silence": 1.5}]}`
+	h := newHarness(t)
+	var found struct {
+		Value     int
+		SafeValue int `json:"safe_value"`
+	}
+	answer := h.answers("/v1/dimension", fmt.Sprintf(`{"model": `+link+`, "solve_for": "/traffic/0/count",
+		"targets": [{"quantity": "waiting_time", "exceeds": "12.5ms", "probability": 1e-4}]}`, 1))
+	if err := json.Unmarshal(answer, &found); err != nil || found.SafeValue == 0 || found.SafeValue > found.Value {
+		t.Fatalf("got %s, %v", answer, err)
+	}
+	if tail := h.answers("/v1/distribution", fmt.Sprintf(`{"model": `+link+`, "quantity": "waiting_time", "at": ["12.5ms"]}`, found.Value)); !strings.Contains(string(tail), `"upper":`) {
+		t.Errorf("the bounds are missing: %s", tail)
+	}
+}
