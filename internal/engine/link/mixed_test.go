@@ -47,6 +47,7 @@ func TestMixesMatchSimulation(t *testing.T) {
 		"light load":           {newLink(100e6, constant(1, 5e6, 1500), poisson(5e6, bytes(200))), []float64{0, 100}, 1, 40},
 		"periodic phones":      {pacedPhones, []float64{0, 500, 2000}, 10, 20},
 		"buffer and bursts":    {buffered(burstsOnData, 20000), []float64{0, 5000, 15000}, 2, 30},
+		"constants overload":   {buffered(newLink(1e6, constant(20, 1e5, 500)), 1e5), []float64{5e4, 9.6e4}, 100, 10},
 		"buffer rarely full":   {buffered(videoAndData, 30000), []float64{500, 2000, 6000}, 600, 0.02},
 		"buffer and overload":  {overloaded, []float64{2000, 10000, 17000}, 20, 4},
 		"buffer and constants": {buffered(newLink(100e6, constant(30, 3e6, 1000)), 6500), []float64{0, 1000, 4000}, 2000, 0.0133},

@@ -5,9 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
-	"queued/internal/engine"
 	"queued/internal/engine/link/bounded"
 )
 
@@ -73,7 +70,11 @@ func (o *Observer) estimate(ctx context.Context, x float64) (float64, error) {
 		}
 		tail += min(all.sharedTail/alone.tail, alike) * o.seenIn(p.exact, x)
 	}
-	return min(max(tail, 1-newModel(q.traffic, nil, 1).drainedUpper(o.most-x)), 1), nil
+	if m := newModel(q.traffic, nil, 1); l != nil && l.full != nil && m.load > 1 {
+		// An overloaded queue that hardly ever drains hangs from the top of its buffer.
+		tail = max(tail, 1-m.drainedUpper(o.most-x), (1-m.drainedUpper(o.most))*o.seenIn(l.full, x))
+	}
+	return min(tail, 1), nil
 }
 
 // seenIn is the tail that the observer's accepted packets have in a Poisson queue.
@@ -84,68 +85,4 @@ func (o *Observer) seenIn(q *bounded.Queue, x float64) float64 {
 		tail, total = tail+accepted*q.Tail(s.Size, x), total+accepted
 	}
 	return tail / total
-}
-
-// Moments integrates the estimate. It leaves them out if the tail outlasts the search.
-func (o *Observer) Moments(ctx context.Context) (engine.Moments, error) {
-	return o.moments.Get(ctx, func(ctx context.Context) (engine.Moments, error) {
-		var points, weights [4]float64
-		quad.Legendre{}.FixedLocations(points[:], weights[:], 0, 1)
-		m := newModel(o.queue.traffic, nil, 1)
-		var mean, square float64
-		from, to := 0.0, max(m.smallest, m.largest/32, 1e-3)
-		for range 80 {
-			to = min(to, o.most)
-			highest := 0.0
-			for j, point := range points {
-				x := from + point*(to-from)
-				tail, err := o.Estimate(ctx, x)
-				if err != nil {
-					return engine.Moments{}, err
-				}
-				mean += weights[j] * (to - from) * tail
-				square += weights[j] * (to - from) * 2 * x * tail
-				highest = max(highest, tail)
-			}
-			// A low plateau may yet stretch as far as the longest burst can fill.
-			if reach := max(to, m.memory); to == o.most || highest*reach*reach <= 1e-3*square {
-				moments := engine.MeanAndVariance(mean, max(square-mean*mean, 0))
-				var err error
-				if moments.MeanBounds, err = o.meanBounds(ctx, m); moments.MeanBounds != nil {
-					*moments.Mean = min(max(mean, moments.MeanBounds.Lower), moments.MeanBounds.Upper)
-				}
-				return moments, err
-			}
-			from, to = to, 3*to
-		}
-		return engine.Moments{}, nil
-	})
-}
-
-// meanBounds sums the bounds on the tail as staircases. It returns nil where the
-// upper one does not fall away, or many classes would make it slow.
-func (o *Observer) meanBounds(ctx context.Context, m *model) (*engine.Interval, error) {
-	const mostClasses, ratio = 8, 1.5
-	if len(m.Sources) > mostClasses || len(m.Streams) > 8*proxySizes || len(m.Fluids) > 0 {
-		return nil, nil
-	}
-	var sum engine.Interval
-	from, to, upper := 0.0, m.largest/16, 1.0
-	for range 100 {
-		to = min(to, o.most)
-		bounds, err := o.Bounds(ctx, to)
-		if err != nil {
-			return nil, err
-		}
-		sum.Lower += bounds.Lower * (to - from)
-		sum.Upper += upper * (to - from)
-		// Past the longest burst the tail falls exponentially, so the rest is less than this.
-		upper = min(upper, bounds.Upper)
-		if rest := upper * 10 * max(to, m.memory*m.peakLoad()); rest <= 1e-3*sum.Upper {
-			sum.Upper += rest
-			return &sum, nil
-		}
-		from, to = to, max(ratio*to, to+m.largest/16)
-	}
-	return nil, nil
 }

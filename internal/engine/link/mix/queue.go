@@ -90,7 +90,7 @@ func (q *Queue) unlimitedUpper(ctx context.Context, view View, x float64) (float
 		return 0, err
 	}
 	upper, err := m.upper(ctx, x, nodes)
-	upper = min(upper, m.steadyUpper(x))
+	upper = min(upper, m.steadyUpper(x), m.leadUpper(x))
 	if view == nil && len(m.Fluids) == 0 {
 		upper = min(upper, m.load)
 	}

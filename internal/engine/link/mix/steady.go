@@ -107,3 +107,20 @@ func (m *model) steadyLoss(buffer float64) float64 {
 	}
 	return 0
 }
+
+// leadUpper bounds the tail for periodic sources whose peak rates fit the link,
+// even if they fill it: the workload is at most the sum of their classes' leads.
+func (m *model) leadUpper(x float64) float64 {
+	if math.IsInf(m.most(nil), 1) {
+		return 1
+	}
+	best := 0.0
+	for theta := m.steepest; theta*x > 0.1; theta /= 1.2 {
+		exponent := -theta * x
+		for i := range m.Sources {
+			exponent += logLead(m.Sources[i].Count, theta*m.Sources[i].Size)
+		}
+		best = min(best, exponent)
+	}
+	return math.Exp(best)
+}
