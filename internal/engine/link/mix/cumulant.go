@@ -110,6 +110,12 @@ func (m *model) tilt(t float64, theta complex128, smooth bool, lifts []float64) 
 	return out
 }
 
+// typicalLead is by how many packets, times the square root of their number,
+// periodic sources are taken to run ahead in an interval of several periods: a
+// busy period tends to begin where they bunch. It is fitted to simulation, and
+// enters the estimate only; their largest lead has a mean of about 0.6.
+const typicalLead = 0.25
+
 // tilt returns the cumulant of one copy, the factor on its exponential when the
 // observer is its own packet, and its tilted rate as a fraction of its peak.
 func (s *Source) tilt(t float64, theta complex128, smooth bool) (cumulant, lift, on complex128) {
@@ -125,7 +131,8 @@ func (s *Source) tilt(t float64, theta complex128, smooth bool) (cumulant, lift,
 		step := sp.gain * usual * lift
 		half := log1p(step) / 2
 		ripple := (log1p(step/2) - half) * 2 / 3
-		return cumulant + ripple, lift * cmplx.Exp(-half-ripple), usual * lift
+		ahead := 2 * half * complex(typicalLead/math.Sqrt(s.Count), 0)
+		return cumulant + ripple + ahead, lift * cmplx.Exp(-half-ripple), usual * lift
 	}
 	whole, part := math.Modf(ticks)
 	cumulant, lift = sp.at(whole)
@@ -152,7 +159,7 @@ const impossible = -760
 func (m *model) saddle(t, level float64, near saddle, smooth bool, floor float64) saddle {
 	// Below lo, exp(θ size) - 1 would round to -1.
 	lo, hi := -min(m.steepest, 10/m.largest), m.steepest
-	if m.view == nil {
+	if len(m.Sources) == 0 {
 		lo = 0
 	}
 	at := near
