@@ -169,6 +169,8 @@ func TestDeepTailsArePositiveAndFall(t *testing.T) {
 		on("light load", 1, of(30, onOff(10, 30, 1e-12))),
 		on("rare bursts", 1, of(30, onOff(10, 1e13, 0.5))),
 		on("overload is cut", 120, of(200, onOff(10, 40, 0.1))),
+		on("light load on several servers", 6, of(78, onOff(2e3, 18e3, 1.5e-4))),
+		on("light and periodic", 8, of(2, onOff(57, 806, 0.022)), of(1, cycle(1, 0, 2)), of(1, poisson(0.075))),
 		on("many servers", 300, of(1, poisson(100))),
 		on("always sending", 4, of(12, switching(1e5, 3e5, []float64{0, 1}))),
 	} {
