@@ -8,16 +8,20 @@ import (
 	"queued/internal/engine/link/bounded"
 )
 
-// Estimate returns the best figure for P(V > x). Where periodic sources keep the
-// link all but full, the integral falls short at low levels, so a tail near 1 is
-// raised to those further out.
+// Estimate returns the best figure for P(V > x). With fluid, or periodic sources
+// that keep the link all but full, the integral falls short at low levels, so a
+// high tail is raised to those further out.
 func (o *Observer) Estimate(ctx context.Context, x float64) (float64, error) {
-	const high = 0.5
 	tail, err := o.estimate(ctx, x)
-	if !slices.ContainsFunc(o.queue.traffic.Sources, func(s Source) bool { return s.Periodic }) {
-		return tail, err
+	tr, high := o.queue.traffic, 1.0
+	switch {
+	case len(tr.Fluids) > 0:
+		high = 0.05
+	case slices.ContainsFunc(tr.Sources, func(s Source) bool { return s.Periodic }):
+		high = 0.5
 	}
-	rung := math.Exp2(math.Floor(math.Log2(max(x, o.queue.traffic.Sources[0].Size/8))))
+	const lowest = 4 // bytes
+	rung := math.Exp2(math.Floor(math.Log2(max(x, lowest))))
 	for further := tail; err == nil && further > high && tail < 1 && rung < farthest; tail = max(tail, further) {
 		rung *= 2
 		if kept, ok := o.rungs.Load(rung); ok {
