@@ -79,7 +79,7 @@ func (m Method) reaching(probability float64) Method {
 	if m.Kind != KindExact || probability >= m.AccurateDownTo {
 		return m
 	}
-	return m.Assuming(fmt.Sprintf("The stated accuracy holds for probabilities down to %g; this answer goes below that, where it is not promised.", m.AccurateDownTo))
+	return m.Assuming(fmt.Sprintf("The stated accuracy holds for probabilities down to %g; this answer goes below that, where a figure may be far off.", m.AccurateDownTo))
 }
 
 // QuantilesAnswer holds quantiles.
