@@ -58,7 +58,7 @@ func (p prometheus) series(t *testing.T, query string) int {
 }
 
 var (
-	notMetrics = regexp.MustCompile(`\{[^}]*\}|\[[^\]]*\]|\b(by|on) ?\([^)]*\)|\b\w+ ?\(|\b(or|unless|offset)\b`)
+	notMetrics = regexp.MustCompile(`\{[^}]*\}|\[[^\]]*\]|\b(by|on) ?\([^)]*\)|\b\w+ ?\(|\b(sum|or|unless|offset)\b`)
 	metricName = regexp.MustCompile(`\b[a-z]\w+`)
 )
 
