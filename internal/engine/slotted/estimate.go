@@ -103,7 +103,15 @@ func (e *estimate) distribution(ctx context.Context, q engine.Quantity, class in
 	if e.plan.buffer == 0 {
 		curve.MomentsOf = func(ctx context.Context) (engine.Moments, error) { return e.moments(ctx, r, class) }
 	}
-	return curve, nil
+	return estimated{curve}, nil
+}
+
+// estimated is a curve whose masses come from its estimate alone, as they have no bounds.
+type estimated struct{ *engine.Curve }
+
+// Mass implements engine.Pointwise.
+func (e estimated) Mass(ctx context.Context, x float64) (float64, error) {
+	return engine.Mass(ctx, &engine.Curve{Form: e.Form, TailAt: e.TailAt}, x)
 }
 
 func (e *estimate) losses(ctx context.Context) (engine.Measures, error) {

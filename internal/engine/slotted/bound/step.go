@@ -71,21 +71,22 @@ func (d *step) transpose() {
 // advance replaces row by row D^slots / exp(scale), and returns the scale. It uses up the step.
 func (d *step) advance(row []complex128, slots uint64) (scale float64) {
 	for slots > 0 {
-		if size := largest(d.entries); d.near && size > nearLimit {
+		if !d.near {
+			d.scale += rescale(d.entries)
+		} else if largest(d.entries) > nearLimit {
 			for i := range d.phases {
 				d.entries[i*d.phases+i]++
 			}
 			d.near = false
-		} else if !d.near {
-			d.scale += rescale(d.entries)
 		}
 		// A few products with a vector are cheaper than a square.
-		if slots%2 == 1 || slots <= uint64(d.phases) {
+		for slots > 0 && (slots%2 == 1 || slots <= uint64(d.phases)) {
 			d.multiply(d.vector, row)
 			copy(row, d.vector)
 			scale += d.scale + rescale(row)
 			slots--
-		} else {
+		}
+		if slots > 0 {
 			d.square()
 			slots /= 2
 		}
@@ -110,13 +111,33 @@ func (d *step) multiply(dst, row []complex128) {
 
 // square squares D. Near I, with E = D - I, the new E is E (I + E) + E.
 func (d *step) square() {
-	n := d.phases
-	for i := range n {
-		d.multiply(d.spare[i*n:(i+1)*n], d.entries[i*n:(i+1)*n])
-	}
+	var twice float64
 	if d.near {
+		twice = 2
+	}
+	// Most of a bound's time is spent here, so the usual sizes are written out.
+	switch n := d.phases; n {
+	case 2:
+		e, out := (*[4]complex128)(d.entries), (*[4]complex128)(d.spare)
+		loop, trace := e[1]*e[2], e[0]+e[3]+complex(twice, 0)
+		out[0], out[1] = e[0]*e[0]+loop+times(twice, e[0]), e[1]*trace
+		out[2], out[3] = e[2]*trace, e[3]*e[3]+loop+times(twice, e[3])
+	case 3:
+		e, out := (*[9]complex128)(d.entries), (*[9]complex128)(d.spare)
+		loop01, loop02, loop12 := e[1]*e[3], e[2]*e[6], e[5]*e[7]
+		ends01, ends02, ends12 := e[0]+e[4]+complex(twice, 0), e[0]+e[8]+complex(twice, 0), e[4]+e[8]+complex(twice, 0)
+		out[0] = e[0]*e[0] + loop01 + loop02 + times(twice, e[0])
+		out[4] = e[4]*e[4] + loop01 + loop12 + times(twice, e[4])
+		out[8] = e[8]*e[8] + loop02 + loop12 + times(twice, e[8])
+		out[1], out[3] = e[1]*ends01+e[2]*e[7], e[3]*ends01+e[5]*e[6]
+		out[2], out[6] = e[2]*ends02+e[1]*e[5], e[6]*ends02+e[7]*e[3]
+		out[5], out[7] = e[5]*ends12+e[3]*e[2], e[7]*ends12+e[6]*e[1]
+	default:
+		for i := range n {
+			d.multiply(d.spare[i*n:(i+1)*n], d.entries[i*n:(i+1)*n])
+		}
 		for i, entry := range d.entries {
-			d.spare[i] += entry
+			d.spare[i] += times(twice/2, entry)
 		}
 	}
 	d.entries, d.spare, d.scale = d.spare, d.entries, 2*d.scale
