@@ -11,7 +11,7 @@ import (
 )
 
 // cutPackets says what a buffer means where packets take more than a slot.
-const cutPackets = "With `service`, `buffer` caps the workload, in slots. A packet that does not fit whole is lost, and the part of it that fits still takes its room."
+const cutPackets = "With `service`, `buffer` caps the workload, in slots. A packet that does not fit whole is lost, and the part of it that fits still takes its room, but is not counted as a packet."
 
 // closed is the exact solution with a finite buffer.
 type closed struct {
@@ -22,6 +22,8 @@ type closed struct {
 	bytes  int64
 	// queue[phase] gives each n the probability P(q = n, phase).
 	queue []slot.Series
+	// packetTails holds P(N > n), where packets take more than a slot.
+	packetTails engine.Lazy[[]float64]
 }
 
 func (p *plan) solveClosed(ctx context.Context, classes []arrival.Class) (*closed, error) {
@@ -47,10 +49,14 @@ func (p *plan) solveClosed(ctx context.Context, classes []arrival.Class) (*close
 }
 
 func (f *closed) about() engine.Outline {
-	return engine.Outline{Method: f.method, Quantities: f.plan.quantities(), Bytes: f.bytes}
+	return engine.Outline{Method: f.method, Quantities: allQuantities(), Bytes: f.bytes}
 }
 
 func (f *closed) distribution(ctx context.Context, q engine.Quantity, class int) (engine.Distribution, error) {
+	if f.plan.timed() && (q == engine.SystemContent || q == engine.QueueLength) {
+		shape, less := countShape(q, f.method)
+		return whole{held{f, less}, shape}, nil
+	}
 	shape := shapeOf(q, f.method)
 	var weights slot.Series
 	switch q {

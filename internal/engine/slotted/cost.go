@@ -58,6 +58,8 @@ func (p *plan) methodCost(method engine.MethodName) engine.Cost {
 	switch {
 	case method == engine.Auto && p.dearBuffer():
 		return p.estimateCost()
+	case exact.Affordable() && p.buffer > 0 && p.timed():
+		return exact.Plus(packets.BufferCost(p.buffer))
 	case exact.Affordable():
 		return exact
 	case method == engine.Auto:

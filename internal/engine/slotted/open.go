@@ -2,7 +2,6 @@ package slotted
 
 import (
 	"context"
-	"math"
 
 	"queued/internal/engine"
 	"queued/internal/engine/numeric/matrix"
@@ -144,14 +143,8 @@ func (o *open) packetCount(ctx context.Context, q engine.Quantity) (engine.Distr
 	if err != nil {
 		return nil, err
 	}
-	shape, count := shapeOf(q, o.method), packetLaw{open: o, counter: counter}
-	if shape.Method.Kind == engine.KindExact {
-		shape.Method.RelativeError = math.Max(shape.Method.RelativeError, packets.RelativeError)
-	}
-	if q == engine.QueueLength {
-		count.less = 1
-	}
-	return whole{count, shape}, nil
+	shape, less := countShape(q, o.method)
+	return whole{packetLaw{o, counter, less}, shape}, nil
 }
 
 // packetLaw is the law of max(N - less, 0), for the packets N in the system.

@@ -3,7 +3,9 @@ package slotted_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"queued/internal/engine"
@@ -77,6 +79,65 @@ func TestPacketsInTheSystemMatchBruteForce(t *testing.T) {
 			}
 		})
 	}
+}
+
+// countAccepted iterates the chain of a finite buffer whose state lists each
+// slot of its work: 1 where an accepted packet ends, and otherwise 0.
+func countAccepted(m *slotted.Model) (counts histogram) {
+	type state struct {
+		phase int
+		work  string
+	}
+	outcomes, places, states := outcomesOf(m), map[state]int{{}: 0}, []state{{}}
+	steps := zeros(len(outcomes)<<(*m.Buffer+1), len(outcomes)<<(*m.Buffer+1))
+	for from := 0; from < len(states); from++ {
+		for _, o := range outcomes[states[from].phase] {
+			work := states[from].work[min(len(states[from].work), 1):]
+			for _, one := range o.packets {
+				work += strings.Repeat("0", one.time-1) + "1"
+			}
+			next := state{o.next, work[:min(len(work), *m.Buffer)]}
+			if _, ok := places[next]; !ok {
+				places[next], states = len(states), append(states, next)
+			}
+			steps[from][places[next]] += o.p
+		}
+	}
+	for i, p := range steadyState(steps[:len(states)], len(states)) {
+		counts.add(strings.Count(states[i].work, "1"), p)
+	}
+	return counts
+}
+
+func TestPacketsInAFiniteBufferMatchBruteForce(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 8))
+	for i := range 24 {
+		m := buffered(1+i%6, randomModel(r, true))
+		if i%4 == 0 { // overload
+			m.Classes = append(m.Classes, slotted.Class{Count: 1, Source: pmf(0.3, 0.7), Service: []float64{0, 0.5, 0.5}})
+		}
+		t.Run(fmt.Sprint(i), func(t *testing.T) {
+			s, want := enginetest.Solve(t, m, engine.Exact), append(countAccepted(m), 0)
+			compare(t, "system content", pick(t, s, engine.SystemContent), want)
+			compare(t, "queue length", pick(t, s, engine.QueueLength), slices.Concat(histogram{want[0] + want[1]}, want[2:]))
+		})
+	}
+}
+
+func TestPacketsInALargeBufferAreAsWithNone(t *testing.T) {
+	unlimited := enginetest.Of(t, variablePackets(), engine.SystemContent)
+	limited := enginetest.Of(t, buffered(130, variablePackets()), engine.SystemContent)
+	enginetest.Close(t, "tail", enginetest.Tail(t, limited, 22), enginetest.Tail(t, unlimited, 22), 1e-6)
+
+	tooDear := enginetest.Of(t, buffered(3000, variablePackets()), engine.SystemContent)
+	_, err := tooDear.At(t.Context(), 22)
+	enginetest.Refused(t, err, engine.CodeTooLarge, "/classes")
+	got, err := tooDear.Moments(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	mean, _ := enginetest.Moments(t, unlimited)
+	enginetest.Close(t, "mean by Little's law", *got.Mean, mean, 1e-7)
 }
 
 // The tails of the packet count, its variance and its mean (by Little's law) are found in three ways.

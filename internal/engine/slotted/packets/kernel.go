@@ -27,6 +27,14 @@ type classSteps struct {
 	phase  []int
 }
 
+func classStepsOf(ctx context.Context, mix source.Mix, whole *arrival.Process) (classes []classSteps, err error) {
+	classes = make([]classSteps, len(mix))
+	for class := 0; class < len(mix) && err == nil; class++ {
+		classes[class], err = stepsOf(ctx, mix, class, whole)
+	}
+	return classes, err
+}
+
 func stepsOf(ctx context.Context, mix source.Mix, class int, whole *arrival.Process) (classSteps, error) {
 	batches, err := mix[class].Process.Batches(ctx, source.One())
 	if err != nil {
@@ -64,12 +72,9 @@ func newKernel(ctx context.Context, mix source.Mix, byClass bool, whole *arrival
 	if float64(m)*float64(m)*float64(whole.MaxBatch) > maxEntries {
 		return nil, tooLarge(fmt.Sprintf("every step between %d phases", m))
 	}
-	classes := make([]classSteps, len(mix))
-	for class := range classes {
-		var err error
-		if classes[class], err = stepsOf(ctx, mix, class, whole); err != nil {
-			return nil, err
-		}
+	classes, err := classStepsOf(ctx, mix, whole)
+	if err != nil {
+		return nil, err
 	}
 	k, b, counts := &kernel{phases: m}, newBatches(mix, byClass), make([]slot.Series, len(mix))
 	pieces, longest, most := make([]matrix.Matrix, m*m), 1, 1

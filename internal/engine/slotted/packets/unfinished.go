@@ -64,30 +64,38 @@ func (b *batches) unfinished(ctx context.Context, counts []slot.Series, floor fl
 	}
 	var sum matrix.Matrix
 	sizes := make([]int, len(groups))
-	var visit func(group int, weight float64) error
-	visit = func(group int, weight float64) error {
+	err := eachMixture(groups, sizes, floor, func(weight float64) error {
+		one, err := b.given(ctx, sizes)
+		sum = widened(sum, one.Rows, one.Cols)
+		if b.products += 20 * float64(one.Rows*one.Cols+500); err == nil && b.products > maxProducts {
+			err = tooLarge("too many combinations of classes in a slot")
+		}
+		if err == nil && one.Rows > 0 {
+			sum.View(0, 0, one.Rows, one.Cols).AddScaled(weight, one)
+		}
+		return err
+	})
+	return sum, err
+}
+
+// eachMixture sets sizes to each combination of the groups' packets whose
+// weight is above floor, and visits it.
+func eachMixture(groups []slot.Series, sizes []int, floor float64, visit func(weight float64) error) error {
+	var pick func(group int, weight float64) error
+	pick = func(group int, weight float64) error {
 		if group == len(groups) {
-			one, err := b.given(ctx, sizes)
-			sum = widened(sum, one.Rows, one.Cols)
-			if b.products += 20 * float64(one.Rows*one.Cols+500); err == nil && b.products > maxProducts {
-				err = tooLarge("too many combinations of classes in a slot")
-			}
-			if err == nil && one.Rows > 0 {
-				sum.View(0, 0, one.Rows, one.Cols).AddScaled(weight, one)
-			}
-			return err
+			return visit(weight)
 		}
 		for i, p := range groups[group].Weights {
 			if sizes[group] = groups[group].First + i; weight*p > floor {
-				if err := visit(group+1, weight*p); err != nil {
+				if err := pick(group+1, weight*p); err != nil {
 					return err
 				}
 			}
 		}
 		return nil
 	}
-	err := visit(0, 1)
-	return sum, err
+	return pick(0, 1)
 }
 
 // widened returns m with at least so many rows and columns.
