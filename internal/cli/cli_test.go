@@ -56,7 +56,7 @@ func TestAskGivesTheSameHereAndFromAServer(t *testing.T) {
 		{`{"model": {"type": "md1", "laod": 1}}`, "summary -", "/model/laod: unknown field `laod`; did you mean `load`?", 1},
 		{"", "summary missing.json", "missing.json", 1},
 		{md1, "summary - --rate 1Mbit/s", "only with traces", 1},
-		{md1, "sumary -", "summary", 2},
+		{md1, "overview -", "summary", 2},
 	} {
 		args := append([]string{"ask"}, strings.Fields(c.args)...)
 		status, out, errs := run(t.Context(), c.input, args...)

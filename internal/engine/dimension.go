@@ -40,6 +40,9 @@ type Neighbour struct {
 	Unstable bool       `json:"unstable,omitempty"`
 }
 
+// exactSolves is about how many solves it takes to confirm a good lead.
+const exactSolves = 5.0
+
 // Dimension answers `dimension`. It takes each target to be monotone in the field.
 func Dimension(ctx context.Context, solver Solver, axis Axis, targets []Target, method MethodName) (*DimensionAnswer, error) {
 	sample, err := axis.Build(axis.clamp(axis.Hint))
@@ -56,6 +59,9 @@ func Dimension(ctx context.Context, solver Solver, axis Axis, targets []Target, 
 	from, err := s.firstLead(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if m, err := axis.Build(from.value); err == nil && method == Auto && m.Cost(Auto).Seconds > MaxSeconds/exactSolves {
+		s.version = bracketedVersion
 	}
 	holds, fails, err := s.run(ctx, from)
 	if err != nil {
@@ -113,11 +119,11 @@ func (s *search) firstLead(ctx context.Context) (lead, error) {
 	if err != nil {
 		return lead{}, err
 	}
-	if _, ok := roughOf(m); !ok || (s.method != Auto && s.method != Exact) {
+	if _, ok := roughVersion.of(m); !ok || (s.method != Auto && s.method != Exact) {
 		return lead{value: start}, nil
 	}
 	rough := *s
-	rough.rough, rough.method, rough.seen = true, Auto, map[float64]*candidate{}
+	rough.version, rough.method, rough.seen = roughVersion, Auto, map[float64]*candidate{}
 	holds, fails, err := rough.run(ctx, lead{value: start})
 	if err != nil {
 		// The stand-in only saves time: the model itself has the last word.

@@ -102,3 +102,22 @@ func TestAStandInSavesSolvesButNotTheAnswer(t *testing.T) {
 		t.Errorf("got %+v, %v in %d solves; want 1100 in at most 4", a, err, solves)
 	}
 }
+
+// slow is too dear to solve several times.
+type slow struct{ mm1 }
+
+func (slow) Cost(engine.MethodName) engine.Cost { return engine.Cost{Seconds: engine.MaxSeconds / 2} }
+
+func (s slow) Bracketed() (engine.Model, bool) {
+	return mm1{arrival: s.arrival, service: s.service, spread: math.Exp(3)}, true
+}
+
+func TestOnlyAutoTradesExactnessForTime(t *testing.T) {
+	sources := axisOf(engine.Demand, true, func(n float64) engine.Model { return slow{mm1{arrival: n, service: 100.5}} })
+	for method, kind := range map[engine.MethodName]engine.Kind{engine.Auto: engine.KindApproximation, engine.Exact: engine.KindExact} {
+		a, err := engine.Dimension(t.Context(), engine.SolverFunc(engine.Solve), sources, []engine.Target{late(1, math.Exp(-20))}, method)
+		if err != nil || a.Value != 80 || a.Method.Kind != kind || (a.SafeValue != nil) != (method == engine.Auto) {
+			t.Errorf("%s gives %+v, %v", method, a, err)
+		}
+	}
+}

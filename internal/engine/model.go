@@ -42,6 +42,13 @@ type Rough interface {
 	Rough() (Model, bool)
 }
 
+// Bracketable is a Model that can trade exactness for speed. Under Auto,
+// Dimension does so where the few exact solves that it needs would take too long.
+type Bracketable interface {
+	// Bracketed returns a model that gives an estimate with bounds, or false if there is none.
+	Bracketed() (Model, bool)
+}
+
 // Cost is what a computation is expected to take, within a factor of a few.
 type Cost struct {
 	Seconds float64 // on one core

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"strings"
 
 	"queued/internal/engine/numeric"
 )
@@ -18,102 +17,15 @@ type search struct {
 	// steering lists the targets that decide the value; the others are checked at the end.
 	steering []int
 	// ease is +1 if raising the value helps to meet them, and -1 if lowering it does.
-	ease float64
-	// rough solves each model's stand-in; safe reads bounds in place of estimates.
-	rough, safe bool
-	seen        map[float64]*candidate
-}
-
-// A candidate is a value with what it achieves.
-type candidate struct {
-	value float64
-	// refusal says why the value gives an invalid or unstable model, if it does.
-	refusal  error
-	readings []reading
-	resolved Model
+	ease    float64
+	version version
+	// safe reads bounds in place of estimates.
+	safe bool
+	seen map[float64]*candidate
 }
 
 // A lead is where a search starts: a value and, if known, the slope of the shortfall there.
 type lead struct{ value, slope float64 }
-
-func (s *search) try(ctx context.Context, v float64) (*candidate, error) {
-	if c, ok := s.seen[v]; ok {
-		return c, nil
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	c := &candidate{value: v, refusal: s.axis.refusal(v)}
-	if c.refusal == nil {
-		if err := s.measure(ctx, c); err != nil {
-			return nil, err
-		}
-	}
-	s.seen[v] = c
-	return c, nil
-}
-
-func (s *search) measure(ctx context.Context, c *candidate) error {
-	m, err := s.axis.Build(c.value)
-	if err != nil {
-		return err
-	}
-	if rough, ok := roughOf(m); ok && s.rough {
-		m = standIn{rough}
-	}
-	solution, err := s.solver.Solve(ctx, m, s.method)
-	if CodeOf(err) == CodeUnstable {
-		c.refusal = err
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	c.resolved = solution.Outline().Resolved
-	c.readings = make([]reading, len(s.targets))
-	for i, t := range s.targets {
-		if c.readings[i], err = t.read(ctx, solution); err != nil {
-			return underTarget(i, err)
-		}
-		if math.IsNaN(c.readings[i].value) {
-			return Errorf(CodeInternal, "", "target %d is not a number at %g", i, c.value)
-		}
-	}
-	return nil
-}
-
-// standIn wraps a rough model, which may have the very fields of the real one,
-// so that it marshals differently and no cache can take one for the other.
-type standIn struct{ Model }
-
-func roughOf(m Model) (Model, bool) {
-	if r, ok := m.(Rough); ok {
-		return r.Rough()
-	}
-	return nil, false
-}
-
-// underTarget moves a pointer to a selector's field into target i.
-func underTarget(i int, err error) error {
-	return Repoint(err, func(pointer string) string {
-		if strings.HasPrefix(pointer, "/model") || pointer == "/method" {
-			return pointer
-		}
-		return fmt.Sprintf("/targets/%d%s", i, pointer)
-	})
-}
-
-// shortfall is that of the steering target which the candidate misses most.
-func (s *search) shortfall(c *candidate) float64 {
-	if c.refusal != nil {
-		return math.Inf(1)
-	}
-	worst := math.Inf(-1)
-	for _, i := range s.steering {
-		worst = max(worst, s.targets[i].shortfall(c.readings[i], s.safe))
-	}
-	return worst
-}
 
 // run returns the last candidate that meets the steering targets, and the first
 // that does not, which is nil at the end of the range.
@@ -138,7 +50,7 @@ func (s *search) run(ctx context.Context, from lead) (holds, fails *candidate, e
 // tolerance asks for no more digits of a real value than the model has.
 func (s *search) tolerance(c *candidate) float64 {
 	switch method := c.readings[s.steering[0]].method; {
-	case s.rough || s.safe:
+	case s.version == roughVersion || s.safe:
 		return 1e-4
 	case method.Kind == KindExact && method.AccurateDownTo <= ScalarDepth:
 		return 1e-10

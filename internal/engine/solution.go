@@ -34,7 +34,8 @@ type Solution interface {
 	// refuse one as CodeUnsupported.
 	Distribution(ctx context.Context, sel Selector) (Distribution, error)
 	// Measures returns the model's named figures, such as "loss_ratio". It
-	// leaves out those that are infinite or have no meaning.
+	// leaves out those that it does not know. One may be infinite, as the decay
+	// rate of a queue that never forms is.
 	Measures(ctx context.Context) (Measures, error)
 }
 

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"queued/internal/engine/parallel"
 )
 
 // DistributionAnswer holds points of a tail.
@@ -33,26 +35,38 @@ func Tails(ctx context.Context, s Solution, sel Selector, at []float64) (*Distri
 		}
 	}
 	shape := d.Shape()
-	points := make([]Point, len(at))
-	for i, x := range at {
-		if points[i], err = pointAt(ctx, d, x, shape.Whole()); err != nil {
-			return nil, Under("/model", err)
-		}
+	points, err := pointsAt(ctx, d, at)
+	if err != nil {
+		return nil, Under("/model", err)
 	}
 	method := shape.Method
-	if len(at) > 0 {
-		least := 1.0
-		for _, p := range points {
-			if p.Tail > 0 {
-				least = min(least, p.Tail)
-			}
+	for _, p := range points {
+		if p.Tail > 0 {
+			method = method.reaching(p.Tail)
 		}
-		method = method.reaching(least)
 	}
 	return &DistributionAnswer{Unit: shape.Unit, Points: points, Provenance: provenance(s, method)}, nil
 }
 
-func pointAt(ctx context.Context, d Distribution, x float64, whole bool) (Point, error) {
+// pointsAt takes bracketed points on all cores, as each has its bounds to compute.
+func pointsAt(ctx context.Context, d Distribution, at []float64) ([]Point, error) {
+	points, shape := make([]Point, len(at)), d.Shape()
+	one := func(ctx context.Context, i int) (err error) {
+		points[i], err = pointAt(ctx, d, shape, at[i])
+		return err
+	}
+	for i := range at {
+		if i == 1 && points[0].Interval != nil {
+			return points, parallel.For(ctx, len(at)-1, func(ctx context.Context, i int) error { return one(ctx, i+1) })
+		}
+		if err := one(ctx, i); err != nil {
+			return nil, err
+		}
+	}
+	return points, nil
+}
+
+func pointAt(ctx context.Context, d Distribution, shape Shape, x float64) (Point, error) {
 	if err := ctx.Err(); err != nil {
 		return Point{}, err
 	}
@@ -65,7 +79,7 @@ func pointAt(ctx context.Context, d Distribution, x float64, whole bool) (Point,
 	}
 	point := Point{X: x, Tail: min(tail.P, 1), Interval: tail.Bounds}
 	// The difference of two bounds bounds nothing, so a bound has no masses.
-	if kind := d.Shape().Method.Kind; whole && kind != KindLowerBound && kind != KindUpperBound {
+	if kind := shape.Method.Kind; shape.Whole() && kind != KindLowerBound && kind != KindUpperBound {
 		point.PMF = new(0.0)
 		if x >= 0 && x == math.Trunc(x) {
 			*point.PMF, err = Mass(ctx, d, x)

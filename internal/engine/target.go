@@ -129,8 +129,7 @@ func (t Target) readMeasure(ctx context.Context, s Solution) (reading, error) {
 	switch {
 	case ok:
 		r.value = value
-	case t.Measure == "decay_rate" && len(measures) > 0 && measures["loss_ratio"] == 0,
-		t.Measure == "mean_loss_free_period" && hasZero(measures, "loss_ratio"):
+	case t.Measure == "mean_loss_free_period" && hasZero(measures, "loss_ratio"):
 		r.value = math.Inf(1)
 	case t.Measure == "mean_loss_period" && hasZero(measures, "loss_ratio"):
 	default:

@@ -44,7 +44,7 @@ func TestProblems(t *testing.T) {
 	h.refused(h.post("/v1/distribution", `{"model": {"type": "md1", "load": 0.5}, "quantity": "delay", "class": 0}`), 422, "unsupported", "/class")
 	h.refused(h.post("/v1/traces?rate=10mbps", "0 100\n1 100\n"), 422, "invalid_request", "/rate")
 	h.refused(h.post("/v1/traces?rates=1e6", "0 100\n1 100\n"), 422, "invalid_request", "/rate")
-	h.refused(h.post("/v1/sumary", md1), 404, "not_found", "")
+	h.refused(h.post("/v1/overview", md1), 404, "not_found", "")
 	w := h.get("/v1/summary")
 	if h.refused(w, 405, "method_not_allowed", ""); w.Header().Get("Allow") != http.MethodPost {
 		t.Errorf("Allow is %q", w.Header().Get("Allow"))

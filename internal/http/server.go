@@ -96,7 +96,9 @@ func (s *Server) Run(ctx context.Context, listener net.Listener) error {
 	if err := listener.Close(); err != nil {
 		return err
 	}
-	<-stopped
+	if err := <-stopped; !errors.Is(err, net.ErrClosed) {
+		return err
+	}
 	// Shutdown drops a request that it finds half read, so it comes only once no
 	// connection is busy. The first pause lets a request on a kept connection arrive.
 	patience, cancel := context.WithTimeout(context.WithoutCancel(ctx), max(s.config.Deadline, s.config.TraceDeadline)+s.config.ClientTimeout)
