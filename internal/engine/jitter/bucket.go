@@ -13,7 +13,7 @@ import (
 const finest = 1e10
 
 // bucketSeconds is the most that one bucket may be expected to cost. A search
-// solves about three roughly, and then one in full.
+// solves about three.
 const bucketSeconds = engine.MaxSeconds / 4
 
 // leaky sizes the generic cell rate algorithm: a bucket of M cells that leaks
@@ -76,25 +76,17 @@ func (l leaky) byChain(ctx context.Context, seconds float64) (engine.PolicerAnsw
 	if l.walk != nil {
 		guess = min(guess, whole(1-math.Log(l.target)/(l.walk.fallDecay(l.gain(), l.walk.decay)*float(l.interval))))
 	}
-	usual := l.solver(l.target / 100)
-	lower, upper, ok := l.lattices(usual, seconds, max(guess, 1))
+	solver := l.solver(l.target / 100)
+	lower, upper, ok := l.lattices(solver, seconds, max(guess, 1))
 	if !ok {
-		return engine.PolicerAnswer{}, usual.tooLarge()
+		return engine.PolicerAnswer{}, solver.tooLarge()
 	}
-	// The search needs only a few digits, unless a bucket comes close to the target.
-	rough := &gcra{stream: l.stream, depth: 11 - math.Log(l.target), tolerance: 1e-4}
-	bucket, p, err := l.least(0, safe, guess, func(bucket int) (float64, error) {
-		p, err := rough.discards(ctx, upper, bucket)
-		if err != nil || math.Abs(p/l.target-1) > 0.05 {
-			return p, err
-		}
-		return usual.discards(ctx, upper, bucket)
-	})
-	if err != nil {
-		return engine.PolicerAnswer{}, err
+	bucket, p, err := l.least(0, safe, guess, func(bucket int) (float64, error) { return solver.discards(ctx, upper, bucket) })
+	if err == nil && p < l.target/100 {
+		solver = l.solver(p)
+		p, err = solver.discards(ctx, upper, bucket)
 	}
-	solver := l.solver(p)
-	if p, err = solver.discards(ctx, upper, bucket); err != nil || lower == upper {
+	if err != nil || lower == upper {
 		return l.answer(bucket, p, method), err
 	}
 	atLeast, err := solver.discards(ctx, lower, bucket)
@@ -114,7 +106,7 @@ func (l leaky) byChain(ctx context.Context, seconds float64) (engine.PolicerAnsw
 
 // solver returns one that gives discards of about p in full.
 func (l leaky) solver(p float64) *gcra {
-	return &gcra{stream: l.stream, depth: min(l.depth(l.target), 21.5-math.Log(p)), tolerance: 1e-9}
+	return &gcra{stream: l.stream, depth: min(l.depth(l.target), 21.5-math.Log(p))}
 }
 
 // lattices returns the closest affordable ratios around T; they are equal where one is exact.

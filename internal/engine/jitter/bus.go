@@ -112,18 +112,28 @@ type busSteps struct {
 }
 
 func (b busSteps) advance(buffer []float64, x vector) vector {
+	taken, free := b.taken, b.free
 	back := b.period - 1
 	from := max(x.from-back, 0)
 	least := b.floor * matrix.Sum(x.p)
 	// seeking is the chance that the cell is still looking for a slot at delay k.
 	seeking, k := matrix.Sum(x.between(0, back).p), from
-	for _, p := range x.between(back, b.size).p {
-		seeking += p
-		buffer[k], seeking = seeking*b.free, seeking*b.taken
-		k++
+	// Two delays a round halve the chain of products that each wait for the last.
+	joining, twice := x.between(back, b.size).p, taken*taken
+	for ; len(joining) >= 2; joining, k = joining[2:], k+2 {
+		first, both := joining[0], joining[0]*taken+joining[1]
+		buffer[k], buffer[k+1] = (seeking+first)*free, (seeking*taken+both)*free
+		seeking = seeking*twice + both*taken
 	}
-	for ; k < b.size-1 && seeking > least; k++ {
-		buffer[k], seeking = seeking*b.free, seeking*b.taken
+	if len(joining) == 1 {
+		seeking += joining[0]
+		buffer[k], seeking, k = seeking*free, seeking*taken, k+1
+	}
+	for ; k < b.size-2 && seeking > least; k += 2 {
+		buffer[k], buffer[k+1], seeking = seeking*free, seeking*taken*free, seeking*twice
+	}
+	if k < b.size-1 && seeking > least {
+		buffer[k], seeking, k = seeking*free, seeking*taken, k+1
 	}
 	buffer[k] = seeking
 	return vector{from, buffer[from : k+1]}

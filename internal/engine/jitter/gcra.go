@@ -3,62 +3,81 @@ package jitter
 import (
 	"context"
 	"math"
-	"slices"
 
 	"queued/internal/engine"
-	"queued/internal/engine/numeric/matrix"
 )
 
 // gcra finds the share of cells that a leaky bucket discards, from the chain of
-// (next due time, delay). Whenever a cell finds the bucket empty, its delay alone
-// is the state. So the chain is solved on those restarts, and a sweep follows
-// the cells from one restart to the next.
+// (next due time, delay). Events below exp(-depth) are left out.
 type gcra struct {
 	*stream
 	depth float64
-	// tolerance is the relative change at which an iteration has settled.
-	tolerance float64
-	chain     steps // built on first use
+	chain steps // built on first use
 }
 
 func (g *gcra) tooLarge() error {
 	return engine.TooLarge("/margin", "the bucket's chain is too large, with %d delays at this margin; lower the load, use a larger margin with fewer digits, or ask for `benes_upper_bound`", g.states(g.depth))
 }
 
-// costs estimates the two ways to solve for the restarts: a sweep from each one
-// and then elimination, or repeated sweeps from all at once, which share a lattice.
-func (g *gcra) costs(interval ratio, bucket int) (direct, iterated engine.Cost) {
-	size := g.states(g.depth)
-	n, t := float64(size), float64(interval.num)/float64(interval.den)
-	gain := float64(int64(g.period)*interval.den-interval.num) / float64(interval.den)
-	fall, rise := g.reach(1, g.depth)
-	width := min(whole(float64(bucket-1)*t)+1, size)
-	step := 4e-7 + g.advanceSeconds(width, min(fall+rise, size))
-	base := g.cutCost(size, g.depth)
-	direct = base.Plus(engine.Cost{Seconds: 3e-11 * n * n * n, Bytes: 16 * n * n})
-	iterated = engine.Cost{Seconds: math.Inf(1)}
-	if gain == 0 {
-		w, d, starts := float64(width), float64(g.period), n-float64(width)+float64(g.period)
-		factors := min(starts, n, d+float64(fall))
-		return direct.Plus(engine.Cost{
-			Seconds: min(starts, n)*(1+starts/(2*d))*(2*step+5e-10*w*w) + factors*w*(5e-11*w*w+1e-8*w+step/w),
-			Bytes:   8 * w * w * (3 + factors/d),
-		}), iterated
-	}
-	levels := n * (1 + n/(2*gain)*min(1+n/(2*t), 4))
+// lattice holds a bucket's times in whole parts of a slot, which makes ties exact.
+type lattice struct {
+	parts, period, tolerance int64
+	// gain is d - T, what the bucket gains on each cell.
+	gain int64
+}
+
+func (g *gcra) lattice(interval ratio, bucket int) lattice {
+	period := int64(g.period) * interval.den
+	return lattice{parts: interval.den, period: period, gain: period - interval.num, tolerance: int64(bucket-1) * interval.num}
+}
+
+// slots rounds a time up to whole slots, and gives 0 for any below 0.
+func (l lattice) slots(time int64) int { return int((max(time, 0) + l.parts - 1) / l.parts) }
+
+// extent says how much of the chain a sweep covers.
+type extent struct {
+	// top is the number of delays at which a restart of the bucket is followed.
+	top int
+	// span is the number of those that can lead to a discard, and width that of the delays which conform at one due time.
+	span, width float64
+	// levels estimates the due times that a sweep meets.
+	levels float64
+}
+
+func (g *gcra) extent(interval ratio, bucket int) extent {
+	parts := float64(interval.den)
+	gain := float64(int64(g.period)*interval.den-interval.num) / parts
+	tolerance := float64(bucket-1) * float64(interval.num) / parts
+	top, run := g.states(g.depth), math.Inf(1)
 	if g.walk != nil {
-		shared := min(levels, n*float64(interval.den)+n)
-		iterated = base.Plus(engine.Cost{Seconds: (12 + 3/math.Sqrt(gain)) * shared * step, Bytes: shared * min(float64(g.period)/n, 1) * float64(8*width+64)})
+		// A restart at a long delay is rare, and so is a discard after it.
+		top = min(top, g.states(max(g.depth+g.walk.logFalls(tolerance, gain), 0))+whole(tolerance))
+		run = g.depth/g.walk.escape(tolerance+float64(g.period)) + float64(top)/float64(g.period)
 	}
-	// Most paths become negligible well before they end.
-	return direct.Plus(engine.Cost{Seconds: levels * step / 3}), iterated
+	span := max(float64(top)-tolerance, 0)
+	// Each conforming cell moves the due time to another part of a slot.
+	return extent{top: top, span: span, width: min(tolerance+1, float64(top)), levels: 1 + span*min(parts, 1+span/(2*gain+1e-300), run/2)}
+}
+
+// cost estimates discards.
+func (g *gcra) cost(interval ratio, bucket int) engine.Cost {
+	e, d := g.extent(interval, bucket), float64(g.period)
+	size := g.states(g.depth)
+	fall, rise := g.reach(1, g.depth)
+	step := 2e-7 + g.advanceSeconds(whole(e.width), min(fall+rise, size))/2
+	waiting := e.levels / (e.span + 1) * min(d, e.span+1)
+	cost := g.cutCost(size, g.depth).Plus(engine.Cost{Seconds: e.levels * step, Bytes: 32*float64(size) + waiting*(8*e.width+64)})
+	if g.lattice(interval, 1).gain > 0 {
+		return cost
+	}
+	w, factors := e.width, min(e.span, float64(fall+1))
+	return cost.Plus(engine.Cost{Seconds: e.span*(step+5e-10*w*w) + factors*w*(5e-11*w*w+1e-8*w+step/w), Bytes: 24 * w * w})
 }
 
 // within reports whether a bucket can be solved in so many seconds.
 func (g *gcra) within(seconds float64, interval ratio, bucket int) bool {
-	fits := func(c engine.Cost) bool { return c.Affordable() && c.Seconds <= seconds }
-	direct, iterated := g.costs(interval, bucket)
-	return fits(direct) || fits(iterated)
+	cost := g.cost(interval, bucket)
+	return cost.Affordable() && cost.Seconds <= seconds
 }
 
 // discards returns the share of cells that a bucket discards.
@@ -67,88 +86,16 @@ func (g *gcra) discards(ctx context.Context, interval ratio, bucket int) (float6
 	if interval.num == 0 || float64(bucket)*float64(g.period)-float64(interval.num)/float64(interval.den) >= float64(size) {
 		return 0, nil // no cell in the chain is late enough
 	}
-	direct, iterated := g.costs(interval, bucket)
-	if !direct.Affordable() && !iterated.Affordable() {
+	if !g.cost(interval, bucket).Affordable() {
 		return 0, g.tooLarge()
 	}
 	if g.chain == nil {
-		var err error
-		if g.chain, err = g.cut(ctx, size, math.Exp(-g.depth)); err != nil {
+		chain, err := g.cut(ctx, size, math.Exp(-g.depth))
+		if err != nil {
 			return 0, err
 		}
+		g.chain = tiled(chain)
 	}
-	s := newSweeper(g, interval, bucket)
-	if iterated.Affordable() && (iterated.Seconds < direct.Seconds || !direct.Affordable()) {
-		if p, settled, err := g.iterate(ctx, s); err != nil || settled {
-			return p, err
-		}
-		if !direct.Affordable() {
-			return 0, g.tooLarge()
-		}
-	}
-	return g.eliminate(ctx, s)
-}
-
-// negligible is the share of all cells below which a path is not followed.
-func (g *gcra) negligible() float64 {
-	if g.walk == nil {
-		return 0
-	}
-	return math.Exp(-g.depth - 5)
-}
-
-// eliminate builds the chain of the restarts row by row, and solves it without subtracting.
-func (g *gcra) eliminate(ctx context.Context, s *sweeper) (float64, error) {
-	first := s.firstRestart()
-	n := s.size - first
-	restarts := matrix.New(n, n)
-	cells, discards := make([]float64, n), make([]float64, n)
-	// Without a margin, delays that are whole periods apart share their factors.
-	for phase := range min(g.period, n) {
-		s.forgetFactors()
-		for i := phase; i < n; i += g.period {
-			floor := 0.0
-			if s.gain > 0 && g.walk != nil {
-				floor = g.negligible() / g.law.mass(first+i)
-			}
-			if err := s.sweep(ctx, unit(first+i), floor); err != nil {
-				return 0, err
-			}
-			copy(restarts.Row(i), s.restarts[first:])
-			cells[i], discards[i] = s.cells, s.discards
-		}
-	}
-	law, err := matrix.Stationary(ctx, restarts)
-	if err != nil {
-		return 0, err
-	}
-	return matrix.Dot(law, discards) / matrix.Dot(law, cells), nil
-}
-
-// iterate solves for the chance that a cell with each delay restarts the bucket.
-// The delay's own law is known, so a sweep need not find that too, which at high
-// load would take very many.
-func (g *gcra) iterate(ctx context.Context, s *sweeper) (p float64, settled bool, err error) {
-	const maxSweeps = 150
-	chance, found, restarts := slices.Repeat([]float64{1}, s.size), make([]float64, s.size), make([]float64, s.size)
-	var mix mixer
-	for sweeps, calm := 0, 0; sweeps < maxSweeps; sweeps++ {
-		for j := range restarts {
-			restarts[j] = max(chance[j], 0) * g.law.weight(j, s.size)
-		}
-		if err := s.sweep(ctx, vector{0, restarts}, g.negligible()); err != nil {
-			return 0, false, err
-		}
-		for j, visits := range s.visits {
-			found[j] = s.restarts[j] / max(visits, math.SmallestNonzeroFloat64)
-		}
-		residual, next := mix.next(chance, found), s.discards/s.cells
-		if calm++; !(residual < 100*g.tolerance && math.Abs(next-p) <= g.tolerance*next+1e3*g.negligible()) {
-			calm = 0
-		}
-		if p = next; calm == 2 {
-			return p, true, nil
-		}
-	}
-	return p, false, nil
+	e := g.extent(interval, bucket)
+	return newSweeper(g, g.lattice(interval, bucket)).sweep(ctx, e.top, math.Exp(-g.depth)/e.levels)
 }

@@ -145,6 +145,9 @@ func BenchmarkLeakyBucket(b *testing.B) {
 		{"bus/load=0.85/margin=0", &jitter.Bus{Period: 15, Load: 0.85}, 0},
 		{"bus/load=0.85/margin=0.01", &jitter.Bus{Period: 15, Load: 0.85}, 0.01},
 		{"fifo/load=0.95", &jitter.FIFO{Period: 15, Load: 0.95}, 0.1},
+		{"fifo/load=0.95/margin=0.01", &jitter.FIFO{Period: 15, Load: 0.95}, 0.01},
+		{"fifo/load=0.99", &jitter.FIFO{Period: 15, Load: 0.99}, 0.1},
+		{"bus/load=0.99", &jitter.Bus{Period: 15, Load: 0.99}, 0.1},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {

@@ -37,22 +37,23 @@ func TestEveryWayToAnOrderAgrees(t *testing.T) {
 	}
 }
 
-func TestBucketSolversAgreeAndKeepToTheBound(t *testing.T) {
-	for _, m := range []model{&FIFO{Period: 2, Load: 0.85}, &FIFO{Period: 12, Load: 0.92}, &Bus{Period: 6, Load: 0.85}} {
+func TestCutsOfTheBucketChainLoseNothing(t *testing.T) {
+	for _, m := range []model{&FIFO{Period: 2, Load: 0.97}, &FIFO{Period: 12, Load: 0.96}, &Bus{Period: 6, Load: 0.95}} {
 		s := streamOf(t, m)
-		l := leaky{stream: s, interval: big.NewRat(int64(4*s.period), 5)}
-		g := &gcra{stream: s, depth: 45, tolerance: 1e-9}
+		l := leaky{stream: s, goal: goal{target: 1e-9}, interval: big.NewRat(int64(4*s.period), 5)}
+		interval, _ := neighbours(l.interval, 5)
+		deep := &gcra{stream: s, depth: 70}
+		size := deep.states(deep.depth)
 		var err error
-		if g.chain, err = g.cut(t.Context(), g.states(g.depth), math.Exp(-g.depth)); err != nil {
+		if deep.chain, err = deep.cut(t.Context(), size, math.Exp(-deep.depth)); err != nil {
 			t.Fatal(err)
 		}
-		interval, _ := neighbours(l.interval, 5)
-		for _, bucket := range []int{1, 4} {
-			direct, err := g.eliminate(t.Context(), newSweeper(g, interval, bucket))
-			iterated, settled, _ := g.iterate(t.Context(), newSweeper(g, interval, bucket))
-			enginetest.Close(t, "iterated", iterated, direct, 1e-8)
-			if bound := l.bound()(bucket); err != nil || !settled || bound < direct {
-				t.Errorf("%+v, bucket %d: %g with the bound %g; settled %v, %v", m, bucket, direct, bound, settled, err)
+		for _, bucket := range []int{1, 4, 8} {
+			whole, _ := newSweeper(deep, deep.lattice(interval, bucket)).sweep(t.Context(), size, 0)
+			cut, err := l.solver(whole).discards(t.Context(), interval, bucket)
+			enginetest.Close(t, fmt.Sprintf("%+v, bucket %d", m, bucket), cut, whole, 1e-8)
+			if bound := l.bound()(bucket); err != nil || bound < whole {
+				t.Errorf("%+v, bucket %d: %g with the bound %g; %v", m, bucket, whole, bound, err)
 			}
 		}
 	}

@@ -54,3 +54,24 @@ func (w *walk) fallDecay(gain, height float64) float64 {
 	s, _ := numeric.Root(excess, least, most)
 	return s + height
 }
+
+// logFalls bounds the logarithm of the mean number of cells at which the walk
+// has fallen by more than y, and gain for each cell. That is Chernoff's bound,
+// summed over the cells. The sum's factor is squared, which allows for the cells
+// that such a run changes without discarding them.
+func (w *walk) logFalls(y, gain float64) float64 {
+	least := 0.0
+	for s := 1e-4; s < 50; s *= 1.2 {
+		if each := w.cumulant(-s) - s*gain; each < 0 {
+			least = min(least, -s*(y-float64(w.dip))-2*math.Log(-math.Expm1(each)))
+		}
+	}
+	return least
+}
+
+// escape estimates the rate, per cell, at which the walk leaves a band of delays so wide.
+func (w *walk) escape(width float64) float64 {
+	s := min(w.decay/2, 1)
+	variance := (w.cumulant(s) + w.cumulant(-s)) / (s * s)
+	return variance/(width*width) - w.cumulant(w.decay/2)
+}
