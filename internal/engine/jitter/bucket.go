@@ -81,7 +81,13 @@ func (l leaky) byChain(ctx context.Context, seconds float64) (engine.PolicerAnsw
 	if !ok {
 		return engine.PolicerAnswer{}, solver.tooLarge()
 	}
-	bucket, p, err := l.least(0, safe, guess, func(bucket int) (float64, error) { return solver.discards(ctx, upper, bucket) })
+	if lower != upper && l.goal.method == engine.Auto {
+		// A bracket gains little from its last digits.
+		if below, above, ok := l.lattices(solver, seconds/10, max(guess, 1)); ok {
+			lower, upper = below, above
+		}
+	}
+	bucket, p, err := l.search(ctx, solver, upper, safe, guess)
 	if err == nil && p < l.target/100 {
 		solver = l.solver(p)
 		p, err = solver.discards(ctx, upper, bucket)
@@ -102,6 +108,20 @@ func (l leaky) byChain(ctx context.Context, seconds float64) (engine.PolicerAnsw
 	answer := l.answer(bucket, p, method)
 	answer.SafeBucket, answer.Interval = bucket, &engine.Interval{Lower: atLeast, Upper: p}
 	return answer, nil
+}
+
+// search returns the least bucket, at most safe, that meets the goal, and its
+// discards. Where those are dear, a much coarser lattice says where to look.
+func (l leaky) search(ctx context.Context, solver *gcra, interval ratio, safe, guess int) (int, float64, error) {
+	if seconds := solver.cost(interval, max(guess, 1)).Seconds; seconds > 0.01 {
+		if _, coarse, ok := l.lattices(solver, seconds/12, max(guess, 1)); ok {
+			var err error
+			if guess, _, err = l.search(ctx, solver, coarse, safe, guess); err != nil {
+				return 0, 0, err
+			}
+		}
+	}
+	return l.least(0, safe, guess, func(bucket int) (float64, error) { return solver.discards(ctx, interval, bucket) })
 }
 
 // solver returns one that gives discards of about p in full.

@@ -156,3 +156,22 @@ func BenchmarkLeakyBucket(b *testing.B) {
 		})
 	}
 }
+
+// The values are from the chain of the bucket's restarts, solved by iteration to 1e-9.
+func TestLeakyBucketAtHighLoad(t *testing.T) {
+	for _, c := range []struct {
+		model            engine.Model
+		margin, discards float64
+		bucket           int
+	}{
+		{&jitter.FIFO{Period: 15, Load: 0.98}, 0.1, 4.936194367924287e-12, 8},
+		{&jitter.Bus{Period: 15, Load: 0.97}, 0.1, 9.777253844679622e-11, 22},
+		{&jitter.Bus{Period: 15, Load: 0.9}, 0, 1.0059506863579346e-11, 11},
+	} {
+		got := police(t, c.model, query(1e-10, c.margin))
+		enginetest.Close(t, "discards", got.DiscardProbability, c.discards, got.Method.RelativeError)
+		if got.Bucket != c.bucket || got.Method.Kind != engine.KindExact {
+			t.Errorf("%+v: %s bucket %d, want %d", c.model, got.Method.Kind, got.Bucket, c.bucket)
+		}
+	}
+}
