@@ -50,6 +50,9 @@ func (m *MG1) Cost(method engine.MethodName) engine.Cost {
 	if method == engine.DominantPole {
 		return engine.Cost{Seconds: 1e-5 * choices, Bytes: 100 * choices}
 	}
+	if m.Service.Type == Discrete && m.Validate() == nil {
+		return general.DiscreteCost(m.ArrivalRate, m.Service.Times, m.Service.Probabilities, m.room())
+	}
 	stages, room := float64(m.Service.Stages), float64(m.room())
 	// The tails of times with a capacity list about choices x room^2 states, up to their limits.
 	states := stages * (100 + room)
@@ -76,12 +79,12 @@ func (m *MG1) Solve(ctx context.Context, method engine.MethodName) (engine.Solut
 	case m.Service.Type == TwoMoments && *m.Service.Variance > 0:
 		return m.solveTwoMoments(method)
 	}
-	return m.solveWith(law, method, note)
+	return m.solveWith(law, method, note), nil
 }
 
-func (m *MG1) solveWith(law general.Law, method engine.MethodName, notes ...string) (engine.Solution, error) {
+func (m *MG1) solveWith(law general.Law, method engine.MethodName, notes ...string) engine.Solution {
 	if method == engine.DominantPole {
 		return general.DominantPole(m.ArrivalRate, law, m.room(), notes...)
 	}
-	return general.Solve(m.ArrivalRate, law, m.room(), notes...), nil
+	return general.Solve(m.ArrivalRate, law, m.room(), notes...)
 }

@@ -213,7 +213,10 @@ func TestDominantPoleIsTheFarTail(t *testing.T) {
 			}
 		}
 		m.Capacity = new(30)
-		et.Close(t, "loss", et.Measure(t, et.Solve(t, m, engine.DominantPole), "loss_ratio"), et.Measure(t, et.Solve(t, m, engine.Exact), "loss_ratio"), 1e-7)
+		for _, m.ArrivalRate = range []float64{0, 0.8, 1 - 1e-9, 1, 1 + 1e-9, 1.1, 3, 1e6, 1e25} {
+			et.Close(t, fmt.Sprint(service.Type, " loss at ", m.ArrivalRate),
+				et.Measure(t, et.Solve(t, m, engine.DominantPole), "loss_ratio"), et.Measure(t, et.Solve(t, m, engine.Exact), "loss_ratio"), 1e-7)
+		}
 	}
 }
 

@@ -53,11 +53,7 @@ func (m *MG1) solveTwoMoments(method engine.MethodName) (engine.Solution, error)
 	laws, weights, description := fit(mean, *m.Service.Variance/mean/mean)
 	s := &twoMoments{weights: weights, meansOnly: method == engine.Exact}
 	for _, law := range laws {
-		queue, err := m.solveWith(law, method)
-		if err != nil {
-			return nil, err
-		}
-		bytes := s.outline.Bytes
+		queue, bytes := m.solveWith(law, method), s.outline.Bytes
 		s.queues, s.outline = append(s.queues, queue), queue.Outline()
 		s.outline.Bytes += bytes
 	}

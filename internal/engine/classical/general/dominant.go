@@ -8,12 +8,9 @@ import (
 )
 
 // DominantPole keeps only the slowest exponential of each tail. With a capacity
-// it gives the loss ratio alone. The load must be below 1.
-func DominantPole(rate float64, law Law, capacity int, notes ...string) (engine.Solution, error) {
+// it gives the loss ratio alone, at any load.
+func DominantPole(rate float64, law Law, capacity int, notes ...string) engine.Solution {
 	q := newQueue(rate, law, capacity, notes)
-	if q.slack < 1e-15 {
-		return nil, engine.Unsupported("/method", "load is %.10g; `dominant_pole` needs a load below 1, so use `exact`", q.load)
-	}
 	method := engine.Method{Name: string(engine.DominantPole), Kind: engine.KindApproximation}.Assuming(notes...)
 	s := &engine.Solved{
 		About:   engine.Outline{Method: method, Load: new(q.load), Bytes: 1024},
@@ -22,13 +19,13 @@ func DominantPole(rate float64, law Law, capacity int, notes ...string) (engine.
 	far := poleSum{rate: rate}
 	if !q.idle() {
 		far.poles = []pole{q.pole}
+	}
+	if q.pole.decay > 0 {
 		s.Figures["decay_rate"] = q.pole.decay
 	}
 	if capacity > 0 {
-		// If t is P(N >= capacity) without the capacity, the loss is (1 - load) t / (1 - load t).
-		beyond := min(far.Tail(float64(capacity-1)), 1)
-		s.Figures["loss_ratio"] = q.slack * beyond / (q.slack + q.load*(1-beyond))
-		return s, nil
+		s.Figures["loss_ratio"] = q.dominantLoss()
+		return s
 	}
 	s.About.Quantities = Quantities()
 	s.Pick = func(_ context.Context, sel engine.Selector) (engine.Distribution, error) {
@@ -50,5 +47,23 @@ func DominantPole(rate float64, law Law, capacity int, notes ...string) (engine.
 		}
 		return curve, nil
 	}
-	return s, nil
+	return s
+}
+
+// dominantLoss is (1 - load) t / (1 - load t), where t is the pole's term for
+// P(N >= capacity) without the capacity. In overload t is above 1 and is no
+// probability, but the relation still holds.
+func (q *queue) dominantLoss() float64 {
+	const nearOne = 1e-10
+	switch {
+	case q.idle():
+		return 0
+	case math.Abs(q.slack) < nearOne: // the formula is 0/0 at load 1, and continuous
+		return newQueue(q.rate*(1-3*nearOne), q.law, q.capacity, nil).dominantLoss()
+	}
+	depth := q.logPole*float64(q.capacity-1) - math.Log(q.pole.residue)
+	if loss := q.slack / (math.Expm1(depth) + q.slack); loss >= 0 {
+		return min(loss, 1)
+	}
+	return 1 // the residue is lost to rounding only at loads where all is lost
 }

@@ -41,10 +41,15 @@ func (h hyper) pole(rate, slack float64) pole {
 	if slack > 0 {
 		return h.poleBelow(len(h)-1, rate, slack)
 	}
-	return pole{decay: rising(func(s float64) float64 {
+	decay := rising(func(s float64) float64 {
 		excess, _ := h.secular(rate, math.Inf(1), s)
 		return excess
-	}, rate, slack, 0, 0)}
+	}, rate, slack, 0, 0)
+	slope := 0.0
+	for _, c := range h {
+		slope += c.probability * c.value * math.Expm1(-2*math.Log1p(-decay*c.value))
+	}
+	return pole{decay, slack / (rate*slope - slack)}
 }
 
 // secular returns rate E[exp(s S) - 1 - s S] / s and rate E[S exp(s S)] / (1 - s mean),

@@ -27,7 +27,7 @@ func (d discrete) planSums(most, runStart float64) sumPlan {
 	if p, ok := d.plan(most, runStart, d.cells(d[0].value), d.cells(0)); ok {
 		return p
 	}
-	for cells := 65536.0; cells >= 8; cells = math.Floor(cells / math.Sqrt2) {
+	for cells := d.finestGrid(); cells >= 8; cells = math.Floor(cells / math.Sqrt2) {
 		step := d.longest() / cells
 		var times, probabilities []float64
 		for _, c := range d {
@@ -42,6 +42,10 @@ func (d discrete) planSums(most, runStart float64) sumPlan {
 	}
 	return sumPlan{}
 }
+
+// finestGrid is the most cells that the times are rounded to. A tail visits
+// each cell once for each time, and its error falls with the square of the step.
+func (d discrete) finestGrid() float64 { return min(max(math.Floor(2e5/float64(len(d))), 512), 65536) }
 
 // plan takes the cells of a lattice from the shortest time to the longest, and of one from 0.
 func (d discrete) plan(most, runStart, spanCells, cells float64) (p sumPlan, ok bool) {
