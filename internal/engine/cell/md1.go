@@ -75,7 +75,7 @@ func (m *MD1) Solve(ctx context.Context, method engine.MethodName) (engine.Solut
 	}
 	q.serviceTime, q.scale = m.ServiceTime, max(1, min(1/max(decay, 0), last))
 
-	measures := engine.Measures{}
+	measures := engine.Measures{"loss_ratio": 0}
 	if m.Load > 0 && m.Load < 1 && !math.IsInf(decay/m.ServiceTime, 0) {
 		measures["decay_rate"] = decay / m.ServiceTime
 	}

@@ -158,3 +158,9 @@ func BenchmarkMD1Quantile(b *testing.B) {
 		})
 	}
 }
+
+func TestMD1WithoutACapacityLosesNothing(t *testing.T) {
+	for _, method := range append(md1(0).Traits().Shortcuts, engine.Exact) {
+		enginetest.Close(t, string(method), enginetest.Measure(t, enginetest.Solve(t, md1(0.9), method), "loss_ratio"), 0, 0)
+	}
+}

@@ -107,7 +107,7 @@ func TestQueueThatNeverForms(t *testing.T) {
 		for _, method := range []engine.MethodName{engine.Exact, engine.DominantPole, engine.ExponentialBound} {
 			s := enginetest.Solve(t, m, method)
 			measures, err := s.Measures(t.Context())
-			if tail := enginetest.Tail(t, enginetest.Pick(t, s, waitOfClass(0)), 0); tail != 0 || len(measures) != 0 || err != nil {
+			if tail := enginetest.Tail(t, enginetest.Pick(t, s, waitOfClass(0)), 0); tail != 0 || !math.IsInf(measures["decay_rate"], 1) || err != nil {
 				t.Errorf("%+v by %s: tail %g, measures %v, %v", m, method, tail, measures, err)
 			}
 		}

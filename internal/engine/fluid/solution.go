@@ -66,7 +66,8 @@ func (s *solution) Distribution(ctx context.Context, sel engine.Selector) (engin
 // Measures implements engine.Solution.
 func (s *solution) Measures(ctx context.Context) (engine.Measures, error) {
 	if !s.system.queues() {
-		return engine.Measures{}, nil
+		// A summary leaves this out, but a search must know that it meets any target.
+		return engine.Measures{decayRate: math.Inf(1)}, nil
 	}
 	decay, err := s.decay.Get(ctx, s.system.decayRate)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 
 	"queued/internal/engine"
@@ -20,7 +21,7 @@ const maxPopulation = 1_000_000
 
 // Traits implements engine.Model.
 func (*Closed) Traits() engine.Traits {
-	return engine.Traits{Type: "closed_network", Quantities: station.Quantities()}
+	return engine.Traits{Type: "closed_network", Quantities: station.Quantities(), Measures: []string{"throughput", "mean_delay"}}
 }
 
 // Validate implements engine.Model.
@@ -46,12 +47,21 @@ func (m *Closed) circuit() (rows [][]float64, visited []int, notes []string, err
 		return nil, nil, nil, err
 	}
 	if visited, err = engine.Recurrent(rows, "/routing"); err != nil {
-		return nil, nil, nil, err
+		return nil, nil, nil, split(err)
 	}
 	if unvisited := len(rows) - len(visited); unvisited > 0 {
 		notes = append(notes, fmt.Sprintf("Packets never come back to %d of the %d nodes, so those are empty in the steady state.", unvisited, len(rows)))
 	}
 	return rows, visited, notes, nil
+}
+
+// split words the refusal of a chain with several closed classes for a network.
+func split(err error) error {
+	refusal, ok := errors.AsType[*engine.Error](err)
+	if !ok {
+		return err
+	}
+	return engine.Invalid(refusal.Pointer, "packets never pass between node %s and some other nodes, so the network falls into several closed parts and has no single steady state; route between the parts, or model each alone", path.Base(refusal.Pointer))
 }
 
 // Cost implements engine.Model.
@@ -81,6 +91,7 @@ func (m *Closed) Solve(ctx context.Context, method engine.MethodName) (engine.So
 	} else if err != nil {
 		return nil, err
 	}
+	reference := visited[0]
 	if m.Population == 0 {
 		visited = nil
 	}
@@ -102,6 +113,11 @@ func (m *Closed) Solve(ctx context.Context, method engine.MethodName) (engine.So
 	}
 	services := slices.Clone(m.Nodes)
 	s := nodeSolution(how, nodes, content, func(i int) (int, float64) { return services[i].Servers, services[i].ServiceRate })
+	s.About.Method = how.Assuming(fmt.Sprintf("The measure `throughput` is the flow through node %d, and `mean_delay` the time between two visits of a packet to it.", reference))
+	s.Figures["throughput"] = nodes[reference].Throughput
+	if flow := nodes[reference].Throughput; flow > 0 {
+		s.Figures["mean_delay"] = float64(m.Population) / flow
+	}
 	for _, f := range form.factors {
 		s.About.Bytes += f.law.Bytes()
 	}

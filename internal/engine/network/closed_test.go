@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"queued/internal/engine"
@@ -187,9 +188,13 @@ func TestClosedPairIsAFinitePopulation(t *testing.T) {
 	for _, q := range pair.Outline().NodeQuantities {
 		et.Close(t, string(q), et.Tail(t, at(t, pair, 1, q), 9), et.Tail(t, et.Of(t, repair, q), 9), 1e-11)
 	}
-	if got := pair.Outline().Nodes[2]; got != (engine.Node{}) || len(pair.Outline().Method.Assumptions) != 2 {
+	if got := pair.Outline().Nodes[2]; got != (engine.Node{}) || len(pair.Outline().Method.Assumptions) != 3 {
 		t.Errorf("the node that packets leave for good is %+v, with %q", got, pair.Outline().Method.Assumptions)
 	}
+	flow := et.Measure(t, et.Solve(t, repair, engine.Auto), "throughput")
+	meanDelay, _ := et.Moments(t, et.Of(t, repair, engine.Delay))
+	et.Close(t, "throughput", et.Measure(t, pair, "throughput"), flow, 1e-11)
+	et.Close(t, "time for a round", et.Measure(t, pair, "mean_delay"), 10+meanDelay, 1e-11)
 	et.Close(t, "delay at that node", et.Tail(t, at(t, pair, 2, engine.Delay), 1), math.Exp(-4), 1e-13)
 }
 
@@ -203,7 +208,10 @@ func TestClosedRefusals(t *testing.T) {
 		"/nodes/0/servers": {Population: 1, Nodes: []network.ClosedNode{{ServiceRate: 1}}, Routing: [][]float64{{1}}},
 		"/population":      {Population: -1, Nodes: nodes},
 	} {
-		et.Refused(t, m.Validate(), engine.CodeInvalid, pointer)
+		err := m.Validate()
+		if et.Refused(t, err, engine.CodeInvalid, pointer); pointer == "/routing/1" && !strings.Contains(err.Error(), "node 1 ") {
+			t.Errorf("%q names no node", err)
+		}
 	}
 	_, err := engine.Solve(t.Context(), randomClosed(1, 2, 1e12, 1), engine.Auto)
 	et.Refused(t, err, engine.CodeTooLarge, "/model/population")

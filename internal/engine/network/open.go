@@ -160,6 +160,26 @@ func (m *Open) Solve(ctx context.Context, _ engine.MethodName) (engine.Solution,
 	s.Figures["throughput"] = offered
 	if offered > 0 {
 		s.Figures["mean_delay"] = held / offered
+		offerMeanDelay(s, held/offered)
 	}
 	return s, nil
+}
+
+// offerMeanDelay adds the delay across the network, of which only the mean has a product form.
+func offerMeanDelay(s *engine.Solved, mean float64) {
+	across := &engine.Curve{
+		Form:  engine.Shape{Method: s.About.Method, Unit: engine.TimeUnits},
+		Known: engine.Moments{Mean: &mean},
+		TailAt: func(context.Context, float64) (float64, error) {
+			return 0, engine.Unsupported("/node", "across an open network only the mean delay is known, as packets can overtake each other; ask `summary` for `mean_delay`, or add `node`, from 0 to %d, for the delay of one visit", len(s.About.Nodes)-1)
+		},
+	}
+	atNode := s.Pick
+	s.About.Quantities = []engine.Quantity{engine.Delay}
+	s.Pick = func(ctx context.Context, sel engine.Selector) (engine.Distribution, error) {
+		if sel.Node == nil {
+			return across, nil
+		}
+		return atNode(ctx, sel)
+	}
 }

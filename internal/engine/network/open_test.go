@@ -113,3 +113,20 @@ func TestOpenRefusals(t *testing.T) {
 		et.Refused(t, c.model.Validate(), c.code, c.pointer)
 	}
 }
+
+func TestDelayAcrossAnOpenNetworkHasOnlyAMean(t *testing.T) {
+	tandem := &network.Open{
+		Nodes:   []network.OpenNode{{ServiceRate: 3, Servers: 1, ArrivalRate: 1}, {ServiceRate: 5, Servers: 1}},
+		Routing: [][]float64{{0, 1}, {0, 0}},
+	}
+	delay := et.Of(t, tandem, engine.Delay)
+	moments, err := delay.Moments(t.Context())
+	if err != nil || moments.Variance != nil {
+		t.Fatalf("%+v, %v", moments, err)
+	}
+	et.Close(t, "mean", *moments.Mean, 1.0/2+1.0/4, 1e-14)
+	_, err = delay.At(t.Context(), 1)
+	if et.Refused(t, err, engine.CodeUnsupported, "/node"); !strings.Contains(err.Error(), "mean_delay") {
+		t.Errorf("%q does not say what to ask", err)
+	}
+}

@@ -69,7 +69,7 @@ func (m *Window) Solve(ctx context.Context, _ engine.MethodName) (engine.Solutio
 	meanStages, _ := stages.Moments()
 	meanInFlight, _ := inFlight.Moments()
 	// Little's law gives the throughput, as 1 - loss_ratio cancels in deep overload.
-	measures := engine.Measures{"mean_delay": meanStages / rate, "throughput": rate * meanInFlight / meanStages}
+	measures := engine.Measures{"mean_delay": meanStages / rate, "throughput": rate * meanInFlight / meanStages, "loss_ratio": 0}
 	method, load := station.Exact("norton_equivalent"), meanInFlight/meanStages
 	if m.ArrivalRate != nil {
 		measures["loss_ratio"], load = inFlight.Mass(float64(m.Window)), *m.ArrivalRate/rate
