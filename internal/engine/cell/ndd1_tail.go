@@ -96,7 +96,7 @@ func (m *mixture) reich(ctx context.Context, x float64) (float64, error) {
 	if x >= float64(m.last) {
 		return m.overload, nil
 	}
-	best, err := peak(math.Floor(x)+1, float64(m.last), func(n float64) (float64, error) {
+	logChance := func(n float64) (float64, error) {
 		share, rest := (n-x)/m.period, (m.period-n+x)/m.period
 		chance, err := m.average(ctx, 1e-9, func(p periodic) (float64, error) {
 			_, above := numeric.BinomialSplit(n-1, float64(p.sources), share, rest)
@@ -107,6 +107,12 @@ func (m *mixture) reich(ctx context.Context, x float64) (float64, error) {
 			return numeric.LogBinomial(n, float64(m.last), share, rest) - 800, err
 		}
 		return math.Log(chance), err
-	})
-	return m.overload + math.Exp(best), err
+	}
+	best, err := peak(math.Floor(x)+1, float64(m.last), logChance)
+	if err != nil {
+		return 0, err
+	}
+	// Near load 1 and at a small x, the interval that holds every source is a second peak.
+	whole, err := logChance(float64(m.last))
+	return m.overload + math.Exp(max(best, whole)), err
 }

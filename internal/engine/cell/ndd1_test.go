@@ -173,3 +173,20 @@ func BenchmarkNDD1Tail(b *testing.B) {
 		})
 	}
 }
+
+func TestReichTriesEveryIntervalOfAPeriod(t *testing.T) {
+	for _, sources := range []int{3, 8, 20, 300} {
+		for _, spare := range []float64{0, 0.01, 0.3, 1, 40} {
+			m := &cell.NDD1{Sources: sources, Period: float64(sources) + spare, ServiceTime: 1}
+			bound := enginetest.Pick(t, enginetest.Solve(t, m, engine.ReichLowerBound), engine.Selector{Quantity: engine.Workload})
+			for _, x := range []float64{0, 0.1, 0.3, 0.9, 1, 2.5} {
+				want := 0.0
+				for n := math.Floor(x) + 1; n <= float64(sources); n++ {
+					_, chance := numeric.BinomialSplit(n-1, float64(sources), (n-x)/m.Period, (m.Period-n+x)/m.Period)
+					want = max(want, chance)
+				}
+				enginetest.Close(t, fmt.Sprintf("%+v at %g", m, x), enginetest.Tail(t, bound, x), want, 1e-10)
+			}
+		}
+	}
+}
