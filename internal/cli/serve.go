@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"queued/internal/engine/parallel"
 	"queued/internal/http"
 	"queued/internal/units"
 )
@@ -69,6 +71,9 @@ func (c *serveCommand) Run(ctx context.Context, streams Streams) error {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(int64(c.CacheSize+c.WorkMemory) + runtimeBytes)
 	}
+	// Go lets a busy goroutine keep its thread for 10 ms or more. With threads to
+	// spare, a cheap request is woken by the kernel instead, which does so at once.
+	runtime.GOMAXPROCS(config.Service.Limits.Slots + parallel.Cores() + 1)
 	server, err := http.New(config)
 	if err != nil {
 		return err

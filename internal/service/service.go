@@ -6,13 +6,13 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"runtime"
 	"time"
 
 	"queued/api"
 	"queued/internal/admission"
 	"queued/internal/cache"
 	"queued/internal/engine"
+	"queued/internal/engine/parallel"
 	"queued/internal/request"
 )
 
@@ -32,7 +32,7 @@ type Config struct {
 func DefaultConfig() Config {
 	return Config{
 		CacheBytes: 256 << 20,
-		Limits:     admission.Limits{Slots: runtime.GOMAXPROCS(0), Memory: 512 << 20, Wait: 5 * time.Second},
+		Limits:     admission.Limits{Slots: parallel.Cores(), Memory: 512 << 20, Wait: 5 * time.Second},
 	}
 }
 

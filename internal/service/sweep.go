@@ -3,7 +3,6 @@ package service
 import (
 	"context"
 	"encoding/json"
-	"runtime"
 
 	"queued/internal/engine/parallel"
 	"queued/internal/problem"
@@ -36,7 +35,7 @@ func (s *Service) Sweep(ctx context.Context, body []byte, emit func(SweepResult)
 	if err != nil {
 		return err
 	}
-	cores := runtime.GOMAXPROCS(0)
+	cores := parallel.Cores()
 	return s.gate.Stream(ctx, int64(len(body))*32, func() error {
 		ctx, stop := context.WithCancel(ctx)
 		defer stop()

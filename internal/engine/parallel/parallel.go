@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // Panic is a recovered panic.
@@ -29,24 +28,55 @@ func Guard(f func() error) (err error) {
 	return f()
 }
 
-// For calls f for each i below n, on all cores, taking them in order. It
-// stops at the first error or panic, or when ctx ends.
+// The cores are the one thing that all requests share, so their count is process-wide.
+var (
+	coresAtStart = runtime.GOMAXPROCS(0)
+	busy         atomic.Int64 // goroutines at work in For
+)
+
+// Cores is how many goroutines should compute at once. It does not grow when a
+// server raises GOMAXPROCS to keep threads free for cheap requests.
+func Cores() int { return min(coresAtStart, runtime.GOMAXPROCS(0)) }
+
+// For calls f for each i below n, taking them in order, on the caller's core
+// and on those that no other For is using. It stops at the first error or
+// panic, or when ctx ends.
 func For(ctx context.Context, n int, f func(ctx context.Context, i int) error) error {
-	group, ctx := errgroup.WithContext(ctx)
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	cores := int64(Cores())
 	var next atomic.Int64
-	work := func() error {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			if err := ctx.Err(); err != nil {
-				return err
+	work := func(helping bool) {
+		err := Guard(func() error {
+			// A helper gives way once another caller needs its core.
+			for ctx.Err() == nil && (!helping || busy.Load() <= cores) {
+				i := int(next.Add(1)) - 1
+				if i >= n {
+					break
+				}
+				if err := f(ctx, i); err != nil {
+					return err
+				}
 			}
-			if err := f(ctx, i); err != nil {
-				return err
-			}
+			return nil
+		})
+		if err != nil {
+			stop(err)
 		}
-		return nil
 	}
-	for range min(n, runtime.GOMAXPROCS(0)) {
-		group.Go(func() error { return Guard(work) })
+	var helpers sync.WaitGroup
+	if n > 1 {
+		free := cores - busy.Add(1)
+		for range min(int64(n-1), free) {
+			busy.Add(1)
+			helpers.Go(func() {
+				defer busy.Add(-1)
+				work(true)
+			})
+		}
+		defer busy.Add(-1)
 	}
-	return group.Wait()
+	work(false)
+	helpers.Wait()
+	return context.Cause(ctx)
 }
