@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net/url"
 	"os"
 	"time"
 
@@ -64,52 +63,4 @@ func brokenBody(err error) error {
 		return engine.Errorf(engine.CodeMalformed, "", "the body came too slowly; send it again")
 	}
 	return engine.Errorf(engine.CodeMalformed, "", "the body broke off before its end; send it again")
-}
-
-func (s *Server) trace(x *exchange) error {
-	query, err := url.ParseQuery(x.request.URL.RawQuery)
-	if err != nil {
-		return engine.Invalid("/rate", "the query cannot be read; write it like ?rate=10Mbit/s&rate=20Mbit/s")
-	}
-	for name := range query {
-		if name != "rate" {
-			return engine.Invalid("/rate", "unknown query parameter %.40q; the only one is `rate`, which may repeat", name)
-		}
-	}
-	ctx, cancel := context.WithTimeout(x.request.Context(), s.config.TraceDeadline)
-	defer cancel()
-	body := &upload{exchange: x}
-	reply, err := s.service.Trace(ctx, body, x.request.ContentLength, query["rate"])
-	if body.broken != nil {
-		// A file may be cut short, but an upload that is must not pass for the whole file.
-		return brokenBody(body.broken)
-	}
-	if x.request.ContentLength <= service.MaxTraceBytes {
-		x.discardBody()
-	}
-	if err != nil {
-		return err
-	}
-	return x.send(jsonType, reply.JSON)
-}
-
-// An upload is a long body, of which each part must come in time.
-type upload struct {
-	exchange *exchange
-	ended    bool
-	broken   error
-}
-
-func (u *upload) Read(part []byte) (int, error) {
-	if u.ended {
-		return 0, io.EOF
-	}
-	u.exchange.readBy(time.Now().Add(u.exchange.server.config.ClientTimeout))
-	n, err := u.exchange.request.Body.Read(part)
-	if u.ended = errors.Is(err, io.EOF); u.ended {
-		u.exchange.readBy(time.Time{})
-	} else if err != nil {
-		u.broken = err
-	}
-	return n, err
 }

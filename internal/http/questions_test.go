@@ -166,3 +166,12 @@ func TestAnEstimateFromASearchIsNotServedAsTheAnswer(t *testing.T) {
 		t.Errorf("the bounds are missing: %s", tail)
 	}
 }
+
+func TestATraceMayComeInAForm(t *testing.T) {
+	const file = "0 1000\n0 500\n1 100\n"
+	h := newHarness(t)
+	form := "--b\r\nContent-Disposition: form-data; name=\"f\"; filename=\"t.txt\"\r\n\r\n" + file + "\r\n--b--\r\n"
+	if got, want := h.answers("/v1/traces", form, "Content-Type", "multipart/form-data; boundary=b"), h.answers("/v1/traces", file); string(got) != string(want) {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
