@@ -27,6 +27,11 @@ type closed struct {
 }
 
 func (p *plan) solveClosed(ctx context.Context, classes []arrival.Class) (*closed, error) {
+	// Where the solver itself is too dear, it refuses in its own words.
+	if cost := p.closedCost(classes); !cost.Affordable() && finite.Cost(classes, p.servers, p.buffer).Affordable() {
+		return nil, engine.TooLarge("/buffer", "the waits and losses of this buffer would take about %.2g s and %.3g MB to find exactly; "+
+			"use a smaller buffer or smaller batches, or set `method` to `auto`", cost.Seconds, cost.Bytes/1e6)
+	}
 	joint, err := finite.Solve(ctx, classes, p.servers, p.buffer)
 	if err != nil {
 		return nil, err
@@ -44,8 +49,8 @@ func (p *plan) solveClosed(ctx context.Context, classes []arrival.Class) (*close
 	for phase := range phases {
 		f.queue = append(f.queue, slot.Series{Weights: lengths.Row(phase)})
 	}
-	f.bytes = int64(joint.Highest()+1)*int64(16*phases+48*len(p.mix)+120) + int64(p.slotBytes(float64(phases), joint.Process().MaxBatch))
-	return f, nil
+	f.bytes = int64(p.closedBytes(arrival.Size{Phases: float64(phases), MaxBatch: joint.Process().MaxBatch}, joint.Highest()))
+	return f, ctx.Err()
 }
 
 func (f *closed) about() engine.Outline {

@@ -13,13 +13,10 @@ import (
 )
 
 const (
-	// flopsPerSecond is what one core sustains in the solvers.
-	flopsPerSecond = 1e10
-	// roughAbove is the time of an exact solve above which a search starts from the estimate.
-	roughAbove = 0.1
-	// bufferSeconds is the most that Auto spends on the levels of a finite buffer. It is
-	// well below engine.MaxSeconds, as a search for the buffer needs several such solves.
-	bufferSeconds = 3
+	// flopsPerSecond is what one core does of the operations that the solver counts, by measurement.
+	flopsPerSecond = 5e10
+	// mostEstimateSeconds is the cost of an estimate past which even one of its points would miss a deadline.
+	mostEstimateSeconds = 30 * engine.MaxSeconds
 )
 
 // small reports whether a cost is low enough to pay just to plan.
@@ -56,8 +53,6 @@ func (p *plan) methodCost(method engine.MethodName) engine.Cost {
 	}
 	exact := p.exactCost(method == engine.DominantPole || method == engine.MultiplePole)
 	switch {
-	case method == engine.Auto && p.dearBuffer():
-		return p.estimateCost()
 	case exact.Affordable() && p.buffer > 0 && p.timed():
 		return exact.Plus(packets.BufferCost(p.buffer))
 	case exact.Affordable():
@@ -93,7 +88,7 @@ func (p *plan) exactCost(unlimited bool) engine.Cost {
 		return cost
 	}
 	if felt, err := p.feelsBuffer(ctx); err == nil && felt && !unlimited {
-		return cost.Plus(finite.Cost(classes, p.servers, p.buffer))
+		return cost.Plus(p.closedCost(classes))
 	}
 	if p.overloaded() {
 		return cost
@@ -101,22 +96,29 @@ func (p *plan) exactCost(unlimited bool) engine.Cost {
 	return cost.Plus(p.openCost(classes))
 }
 
-// dearBuffer reports whether the buffer has too many levels for Auto to solve exactly.
-func (p *plan) dearBuffer() bool {
-	ctx := context.Background()
-	if p.buffer == 0 || !small(layOutCost(p.mix)) {
-		return false
+func (p *plan) closedCost(classes []arrival.Class) engine.Cost {
+	cost, size := finite.Cost(classes, p.servers, p.buffer), finite.Size(classes, p.servers, p.buffer)
+	levels := p.buffer
+	if size.MaxBatch <= p.servers {
+		levels = min(levels, size.MaxBatch)
 	}
-	classes, err := p.workClasses(ctx)
-	if err != nil {
-		return false
+	return engine.Cost{Seconds: cost.Seconds + p.shuffleSeconds(size), Bytes: max(cost.Bytes, p.closedBytes(size, levels))}
+}
+
+// closedBytes bounds what a finite buffer keeps: the joint law twice, and a table for each quantity and class.
+func (p *plan) closedBytes(size arrival.Size, levels int) float64 {
+	return float64(levels+1)*(16*size.Phases+float64(48*len(p.mix)+120)) + p.slotBytes(size.Phases, size.MaxBatch)
+}
+
+// shuffleSeconds estimates the quadrature over a packet's place in its slot, which
+// classes need if they differ in their transmission times and enter at random.
+func (p *plan) shuffleSeconds(size arrival.Size) float64 {
+	if p.byClass || p.mix.Service() != nil {
+		return 0
 	}
-	levels := finite.Cost(classes, p.servers, p.buffer).Seconds - finite.Cost(classes, p.servers, p.buffer/2).Seconds
-	if 2*levels <= bufferSeconds {
-		return false
-	}
-	felt, err := p.feelsBuffer(ctx)
-	return err == nil && felt
+	work := float64(size.MaxBatch)
+	packets := work * p.mix.Rate() / p.work.Mean
+	return size.Phases * float64(len(p.mix)) * packets * packets / 2 * (2e-7 + 1e-9*work)
 }
 
 func (p *plan) openCost(classes []arrival.Class) engine.Cost {
@@ -127,7 +129,7 @@ func (p *plan) openCost(classes []arrival.Class) engine.Cost {
 	}
 	cost.Bytes += p.slotBytes(solve.Phases, solve.MaxBatch)
 	if p.timed() {
-		cost = cost.Plus(packets.Cost(solve.Size))
+		cost = cost.Plus(packets.Cost(solve.Size)).Plus(engine.Cost{Seconds: p.shuffleSeconds(solve.Size)})
 	}
 	return capped(cost) // the solver has accepted the model, and its word stands
 }
@@ -150,31 +152,4 @@ func (p *plan) estimateCost() engine.Cost {
 		return cost
 	}
 	return cost.Plus(bound.Cost(traffic))
-}
-
-// Rough implements engine.Rough. The stand-in is the estimate without its bounds.
-func (m *Model) Rough() (engine.Model, bool) {
-	p, err := m.plan()
-	if err != nil {
-		return nil, false
-	}
-	exact := p.exactCost(false)
-	return rough{m}, !exact.Affordable() || exact.Seconds > max(roughAbove, p.estimateCost().Seconds)
-}
-
-// rough is a model that is always estimated.
-type rough struct{ *Model }
-
-// Solve implements engine.Model.
-func (r rough) Solve(ctx context.Context, _ engine.MethodName) (engine.Solution, error) {
-	p, err := r.plan()
-	if err != nil {
-		return nil, err
-	}
-	q, err := p.solveEstimate(ctx, engine.Auto)
-	if err != nil {
-		return nil, err
-	}
-	q.bare = true
-	return newSolution(p, q), nil
 }

@@ -37,7 +37,12 @@ func (p *plan) solveEstimate(ctx context.Context, name engine.MethodName) (*esti
 	if err != nil {
 		return nil, err
 	}
-	e := &estimate{plan: p, name: name, method: p.shortcut(name), bytes: int64(bound.Cost(traffic).Bytes)}
+	cost := bound.Cost(traffic)
+	if cost.Seconds > mostEstimateSeconds {
+		return nil, engine.TooLarge("/classes", "even an estimate of this model would take about %.2g s; "+
+			"use sources with fewer states, or count packets in larger units", cost.Seconds)
+	}
+	e := &estimate{plan: p, name: name, method: p.shortcut(name), bytes: int64(cost.Bytes)}
 	e.variables = make([]variable, (len(p.mix)+1)*kinds)
 	if name == engine.Auto {
 		e.method = p.shortcut("bracketed_estimate", "This model is too large to solve exactly. The values are estimates; the true ones lie between `lower` and `upper`.", p.unlimitedTails())

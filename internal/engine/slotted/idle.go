@@ -67,7 +67,7 @@ func (q *idle) distribution(_ context.Context, quantity engine.Quantity, _ int) 
 		values = q.level
 	}
 	if q.method.Name == string(engine.MomentBounds) {
-		return bracketed{shape, point(values.mean), point(values.variance)}, nil
+		return twoMoments{shape, point(values.mean), point(values.variance)}, nil
 	}
 	return whole{values, shape}, nil
 }

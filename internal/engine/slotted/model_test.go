@@ -220,18 +220,3 @@ func askEverything(t *testing.T, m *slotted.Model, method engine.MethodName) {
 		}
 	}
 }
-
-func TestAutoEstimatesOnlyBuffersWhoseLevelsAreDear(t *testing.T) {
-	phones, bursts := copies(349, onOff(384_000, 3_456_000, 1.0/64)), copies(80, onOff(10, 40, 0.06))
-	for _, c := range []struct {
-		class  slotted.Class
-		buffer int
-		want   engine.Kind
-	}{{phones, 20, engine.KindExact}, {phones, 3000, engine.KindApproximation}, {bursts, 10_000, engine.KindExact}} {
-		m := model(1, c.class)
-		m.Buffer = &c.buffer
-		if got := enginetest.Solve(t, m, engine.Auto).Outline().Method.Kind; got != c.want {
-			t.Errorf("%d sources with a buffer of %d are solved by kind %s", c.class.Count, c.buffer, got)
-		}
-	}
-}

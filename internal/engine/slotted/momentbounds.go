@@ -41,22 +41,22 @@ func (s span) blurred(deviation float64) span {
 	return s.apply(math.Sqrt).plus(around(deviation)).squared()
 }
 
-// bracketed is a quantity of which only the mean and the variance are known.
-type bracketed struct {
+// twoMoments is a quantity of which only the mean and the variance are known.
+type twoMoments struct {
 	shape          engine.Shape
 	mean, variance span
 }
 
 // Shape implements engine.Distribution.
-func (b bracketed) Shape() engine.Shape { return b.shape }
+func (b twoMoments) Shape() engine.Shape { return b.shape }
 
 // At implements engine.Distribution.
-func (bracketed) At(context.Context, float64) (engine.Tail, error) {
+func (twoMoments) At(context.Context, float64) (engine.Tail, error) {
 	return engine.Tail{}, engine.Unsupported("/method", "`moment_bounds` gives only means and variances; ask `summary`, or use `moment_quantile`")
 }
 
 // Moments implements engine.Distribution.
-func (b bracketed) Moments(context.Context) (engine.Moments, error) {
+func (b twoMoments) Moments(context.Context) (engine.Moments, error) {
 	m := engine.MeanAndVariance(b.mean.value, b.variance.value)
 	m.MeanBounds = &engine.Interval{Lower: b.mean.lower, Upper: b.mean.upper}
 	m.VarianceBounds = &engine.Interval{Lower: b.variance.lower, Upper: b.variance.upper}
@@ -151,14 +151,14 @@ func (b *momentBounds) distribution(_ context.Context, q engine.Quantity, class 
 	case class != slot.AnyClass:
 		return nil, engine.Unsupported("/class", "`moment_bounds` does not tell classes apart; leave `class` out, or use `exact`")
 	case q == engine.QueueLength:
-		return bracketed{shape, b.queueMean, b.queueVariance}, nil
+		return twoMoments{shape, b.queueMean, b.queueVariance}, nil
 	case q == engine.SystemContent || q == engine.Workload:
-		return bracketed{shape, b.queueMean.plus(point(rate)), b.levelVariance}, nil
+		return twoMoments{shape, b.queueMean.plus(point(rate)), b.levelVariance}, nil
 	}
 	// Packet n of the queue has floor(n/c) more slots to wait, so with r = q mod c,
 	// rate E W = E q and rate E W^2 = E[q^2 + r (c - r)] / c.
 	most := min(math.Floor(c*c/4), (c-1)*b.queueMean.upper)
 	remainder := span{0, min((c*c-1)/6, (c-1)*b.queueMean.value, most), most}
 	variance := b.queueVariance.plus(remainder).times(1 / (c * rate)).plus(b.queueMean.squared().times(1/(c*rate) - 1/(rate*rate)))
-	return bracketed{shape, b.queueMean.times(1 / rate).plus(point(shape.Min)), variance.positive()}, nil
+	return twoMoments{shape, b.queueMean.times(1 / rate).plus(point(shape.Min)), variance.positive()}, nil
 }

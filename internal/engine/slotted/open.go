@@ -135,11 +135,15 @@ func (o *open) queueMass(ctx context.Context, n int) ([]float64, error) {
 	return empty, nil
 }
 
-// packetCount gives system content or queue length where packets take more than a slot.
-func (o *open) packetCount(ctx context.Context, q engine.Quantity) (engine.Distribution, error) {
-	counter, err := o.counter.Get(ctx, func(ctx context.Context) (*packets.Counter, error) {
+func (o *open) packetCounter(ctx context.Context) (*packets.Counter, error) {
+	return o.counter.Get(ctx, func(ctx context.Context) (*packets.Counter, error) {
 		return packets.NewCounter(ctx, o.plan.mix, o.plan.byClass, o.joint)
 	})
+}
+
+// packetCount gives system content or queue length where packets take more than a slot.
+func (o *open) packetCount(ctx context.Context, q engine.Quantity) (engine.Distribution, error) {
+	counter, err := o.packetCounter(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -3,11 +3,13 @@ package slotted
 import (
 	"context"
 	"math"
+	"slices"
 
 	"queued/internal/engine"
 	"queued/internal/engine/numeric/matrix"
 	"queued/internal/engine/slotted/chain"
 	"queued/internal/engine/slotted/slot"
+	"queued/internal/engine/slotted/source"
 )
 
 // mostPoles is how many real poles multiple_pole asks for.
@@ -47,6 +49,9 @@ func (p *plan) solvePoles(ctx context.Context, name engine.MethodName) (queue, e
 		return nil, engine.Unsupported("/method", "this queue is bounded, or all but bounded, so its tail has no pole; use `exact`")
 	}
 	method := p.shortcut(name, p.unlimitedTails())
+	if name == engine.MultiplePole && slices.ContainsFunc(p.mix, func(c source.Class) bool { return c.Process.Phases() > 2 }) {
+		method = method.Assuming("Sources with more than two states add no poles beyond the dominant one.")
+	}
 	decay, err := p.mix.DecayRate(ctx, float64(p.servers))
 	if math.Abs(poles[0].Decay/decay-1) > 1e-6 {
 		method = method.Assuming("At so light a load the true pole is set by batches too rare to compute with. This one leaves them out, so the tail falls faster than `decay_rate`.")
@@ -55,13 +60,16 @@ func (p *plan) solvePoles(ctx context.Context, name engine.MethodName) (queue, e
 }
 
 func (a *asymptote) about() engine.Outline {
-	return engine.Outline{Method: a.method, Quantities: a.plan.quantities(), Bytes: a.bytes}
+	return engine.Outline{Method: a.method, Quantities: allQuantities(), Bytes: a.bytes}
 }
 
 // A term is amplitude exp(-decay (x - origin)).
 type term struct{ amplitude, decay, origin float64 }
 
 func (a *asymptote) distribution(ctx context.Context, q engine.Quantity, class int) (engine.Distribution, error) {
+	if a.plan.timed() && (q == engine.SystemContent || q == engine.QueueLength) {
+		return a.packetCount(ctx, q)
+	}
 	terms, c := make([]term, len(a.poles)), float64(a.plan.servers)
 	for i, pole := range a.poles {
 		terms[i] = term{matrix.Sum(pole.Residue), pole.Decay, 0}
@@ -75,6 +83,17 @@ func (a *asymptote) distribution(ctx context.Context, q engine.Quantity, class i
 		}
 	}
 	return a.plan.formula(q, a.method, falling(terms)), nil
+}
+
+// packetCount keeps the dominant term of a count of packets that take more than a slot.
+func (a *asymptote) packetCount(ctx context.Context, q engine.Quantity) (engine.Distribution, error) {
+	counter, err := a.packetCounter(ctx)
+	if err != nil {
+		return nil, err
+	}
+	n, tail, decay, err := counter.Asymptote(ctx)
+	_, less := countShape(q, a.method)
+	return a.plan.formula(q, a.method, falling([]term{{tail, decay, float64(n - less)}})), err
 }
 
 // toWaits turns the terms of the queue length into those of the wait or the delay.
@@ -149,5 +168,33 @@ func (a *asymptote) losses(ctx context.Context) (engine.Measures, error) {
 		terms[i] = term{psi * matrix.Sum(pole.Residue), pole.Decay, float64(p.servers)}
 	}
 	y := min(falling(terms)(float64(p.buffer)), 1)
-	return p.lossMeasures(p.spare() * y / (1 - y)), nil
+	lost := p.spare() * y / (1 - y)
+	measures := p.lossMeasures(lost)
+	if p.mix.Correlated() || p.timed() || !(lost < p.work.Mean) {
+		return measures, nil
+	}
+	return measures, a.addSlotLosses(ctx, measures, lost)
+}
+
+// addSlotLosses adds the rest of equation II.58b, for independent slots, and the
+// periods of section II.5.4: a loss period ends with a batch of at most c.
+func (a *asymptote) addSlotLosses(ctx context.Context, measures engine.Measures, lost float64) error {
+	empty, err := a.queueMass(ctx, 0)
+	if err != nil {
+		return err
+	}
+	queue, err := level{a.open, a.plan.servers}.Moments(ctx)
+	if err != nil {
+		return err
+	}
+	work, err := a.slot.Work(ctx)
+	if err != nil {
+		return err
+	}
+	decay, period := a.poles[0].Decay, 1/work[0].Below(a.plan.room()+1).Sum()
+	lossy := min(-math.Expm1(-decay)*lost/matrix.Sum(empty), 1)
+	measures["slot_loss_probability"] = lossy
+	measures["lost_per_slot_variance"] = max(lost*(1-lost-2**queue.Mean+2/math.Expm1(decay)), 0)
+	measures["mean_loss_period"], measures["mean_loss_free_period"] = period, max(period*(1-lossy)/lossy, 1)
+	return nil
 }

@@ -70,8 +70,12 @@ func TestPolesAreExactFarOut(t *testing.T) {
 			}
 			for _, sel := range selectors {
 				want, got := enginetest.Pick(t, exact, sel), enginetest.Pick(t, s, sel)
-				x, _ := engine.Quantile(t.Context(), want, 1e-60)
-				enginetest.Close(t, fmt.Sprint(method, " ", sel.Quantity), enginetest.Tail(t, got, x), enginetest.Tail(t, want, x), 1e-5)
+				depth, tolerance := 1e-60, 1e-5
+				if isTimed(m) && (sel.Quantity == engine.SystemContent || sel.Quantity == engine.QueueLength) {
+					depth, tolerance = 1e-12, 1e-3 // packets are not counted much deeper
+				}
+				x, _ := engine.Quantile(t.Context(), want, depth)
+				enginetest.Close(t, fmt.Sprint(method, " ", sel.Quantity), enginetest.Tail(t, got, x), enginetest.Tail(t, want, x), tolerance)
 				enginetest.Check(t, got)
 			}
 		}
@@ -102,6 +106,15 @@ func TestShortcutLossesNearTheirLimits(t *testing.T) {
 	} {
 		want := enginetest.Measure(t, enginetest.Solve(t, c.model, engine.Exact), "loss_ratio")
 		enginetest.Close(t, string(c.method), enginetest.Measure(t, enginetest.Solve(t, c.model, c.method), "loss_ratio"), want, c.tolerance)
+	}
+}
+
+func TestDominantPoleGivesEveryLossOfIndependentSlots(t *testing.T) {
+	for _, m := range []*slotted.Model{buffered(100, model(16, copies(1, poisson(14)))), buffered(150, model(1, copies(1, clumped(0.7, 3))))} {
+		exact, pole := enginetest.Solve(t, m, engine.Exact), enginetest.Solve(t, m, engine.DominantPole)
+		for _, name := range []string{"loss_ratio", "slot_loss_probability", "lost_per_slot_variance", "mean_loss_period", "mean_loss_free_period"} {
+			enginetest.Close(t, name, enginetest.Measure(t, pole, name), enginetest.Measure(t, exact, name), 1e-5)
+		}
 	}
 }
 

@@ -93,7 +93,7 @@ func (s *solution) Measures(ctx context.Context) (engine.Measures, error) {
 			}
 			maps.Copy(measures, losses)
 		}
-		maps.DeleteFunc(measures, func(_ string, v float64) bool { return math.IsInf(v, 0) || math.IsNaN(v) })
+		maps.DeleteFunc(measures, func(_ string, v float64) bool { return math.IsNaN(v) })
 		return measures, nil
 	})
 }
@@ -157,7 +157,7 @@ type lossless struct{ plan *plan }
 
 func (l lossless) losses(context.Context) (engine.Measures, error) {
 	measures, err := l.plan.lossRatios(func(int) (engine.Tail, error) { return engine.Tail{}, nil })
-	measures["slot_loss_probability"], measures["lost_per_slot_variance"] = 0, 0
+	measures["slot_loss_probability"], measures["lost_per_slot_variance"], measures["mean_loss_free_period"] = 0, 0, math.Inf(1)
 	if l.plan.timed() {
 		measures["work_loss_ratio"] = 0
 	}

@@ -5,6 +5,7 @@ import (
 
 	"queued/internal/engine"
 	"queued/internal/engine/slotted/arrival"
+	"queued/internal/engine/slotted/finite"
 	"queued/internal/engine/slotted/source"
 )
 
@@ -50,9 +51,6 @@ func (p *plan) solve(ctx context.Context, method engine.MethodName) (queue, erro
 	case engine.MomentBounds:
 		return p.solveMomentBounds(ctx)
 	case engine.ReichLowerBound, engine.BenesUpperBound:
-		return p.solveEstimate(ctx, method)
-	}
-	if method == engine.Auto && p.dearBuffer() {
 		return p.solveEstimate(ctx, method)
 	}
 	q, err := p.solveExact(ctx)
@@ -101,10 +99,19 @@ func (p *plan) feelsBuffer(ctx context.Context) (bool, error) {
 // workClasses lays the classes out in units of work, for the solvers.
 func (p *plan) workClasses(ctx context.Context) ([]arrival.Class, error) { return layOut(ctx, p.mix) }
 
+// widestClump is the most by which the two means of a clumped source may differ.
+const widestClump = 2e5
+
 func layOut(ctx context.Context, mix source.Mix) ([]arrival.Class, error) {
 	if cost := layOutCost(mix); !cost.Plus(cost).Affordable() {
 		return nil, engine.TooLarge("/classes", "listing the batches that these sources can send in a slot would take about %.2g s and %.3g MB; "+
 			"count packets in larger units, or use a smaller `mean` or `clump_factor`, fewer states or a shorter `service`", cost.Seconds, cost.Bytes/1e6)
+	}
+	for _, c := range mix {
+		if reach, gap := c.Process.Reach(source.Deep), c.Process.ClumpGap(); reach > finite.LongestBatch || gap > widestClump {
+			return nil, engine.TooLarge("/classes", "one source can send up to %.3g packets in a slot, which is too many to list; "+
+				"count packets in larger units, or use a smaller `mean` or `clump_factor`", reach)
+		}
 	}
 	classes := make([]arrival.Class, len(mix))
 	for i, c := range mix {

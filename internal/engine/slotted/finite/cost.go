@@ -18,6 +18,8 @@ const (
 const (
 	// cutError is the absolute error that leaving out rare phases and batches may cause.
 	cutError = 1e-25
+	// LongestBatch is the most that a slot may bring, as each size has a block of its own.
+	LongestBatch = 1_200_000
 	// spareSeconds is what a deeper cut may cost, to be right far below the promise.
 	spareSeconds = 0.005
 )
@@ -42,6 +44,11 @@ func Cost(classes []arrival.Class, servers, buffer int) engine.Cost {
 	return newPlan(classes, servers, buffer).cost
 }
 
+// Size is that of the superposition which Solve would use.
+func Size(classes []arrival.Class, servers, buffer int) arrival.Size {
+	return newPlan(classes, servers, buffer).size
+}
+
 func newPlan(classes []arrival.Class, servers, buffer int) plan {
 	levels := float64(buffer) + 1
 	// A source that has no mean is refused later, when it is superposed.
@@ -49,10 +56,10 @@ func newPlan(classes []arrival.Class, servers, buffer int) plan {
 	if mean, err := arrival.Mean(classes); err == nil {
 		drift = math.Abs(float64(servers) - mean)
 	}
-	stay := longestStay(classes)
+	stay, relaxation := timeScales(classes)
 	p := plan{servers: servers, buffer: buffer, memory: 10*stay + levels*min(levels, 4/drift), settling: math.Inf(1)}
 	if slices.ContainsFunc(classes, breaksLattices) {
-		p.settling = 20 * stay * float64(servers)
+		p.settling = 30 * relaxation * float64(servers)
 	}
 	p = p.cutAt(classes, max(cutError/p.memory, 1e-200))
 	for _, cut := range []float64{1e-60, 1e-120, 1e-250} {
@@ -68,10 +75,13 @@ func newPlan(classes []arrival.Class, servers, buffer int) plan {
 	return p
 }
 
-// longestStay returns the longest mean time that a source spends in one state.
-func longestStay(classes []arrival.Class) float64 {
-	longest := 1.0
+// timeScales returns the longest mean time that a source spends in one state,
+// and about the longest that one takes to forget its state. With two states that
+// is 1 over the sum of the chances of leaving them; with more, the stay stands for it.
+func timeScales(classes []arrival.Class) (stay, relaxation float64) {
+	stay, relaxation = 1, 1
 	for _, class := range classes {
+		longest, sum := 1.0, 0.0
 		for i := range class.Source.Phases() {
 			leaving := 0.0
 			for _, batch := range class.Source.Batches {
@@ -82,11 +92,15 @@ func longestStay(classes []arrival.Class) float64 {
 				}
 			}
 			if class.Count > 0 && leaving > 0 {
-				longest = max(longest, 1/leaving)
+				longest, sum = max(longest, 1/leaving), sum+leaving
 			}
 		}
+		if stay = max(stay, longest); class.Source.Phases() == 2 && sum > 0 {
+			longest = 1 / sum
+		}
+		relaxation = max(relaxation, longest)
 	}
-	return longest
+	return stay, relaxation
 }
 
 // breaksLattices reports whether a class can stay in a state with either of
@@ -126,6 +140,9 @@ func (p plan) cutAt(classes []arrival.Class, cut float64) plan {
 		Seconds: (eliminated+1)*each.Seconds + levels*(perLevel/4+perEntry*(down*block+10*phases)) +
 			batches*(perLevel+block*(perProduct*phases+40*perEntry)),
 		Bytes: eliminated*each.Bytes + 8*(levels*(2*phases+1)+2*window*block+batches*(2*block+header)),
+	}
+	if p.size.MaxBatch > LongestBatch {
+		p.cost.Seconds += engine.MaxSeconds
 	}
 	p.mostBlocks = eliminated + min((engine.MaxSeconds-p.cost.Seconds)/each.Seconds, (engine.MaxBytes-p.cost.Bytes)/each.Bytes)
 	return p

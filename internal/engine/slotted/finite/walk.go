@@ -64,7 +64,7 @@ func (w walk) longestQueue(largest []int, limit int) int {
 
 // addBatches adds D_from + ... + D_to to dst, the smallest terms first.
 func (w walk) addBatches(dst matrix.Matrix, from, to int) {
-	for e := min(to, len(w.batches)-1); e >= max(from, 0); e-- {
+	for e := min(to, len(w.batches)-1); e >= max(from, w.least); e-- {
 		dst.AddScaled(1, w.batches[e])
 	}
 }

@@ -155,6 +155,19 @@ func (c *Counter) Tail(ctx context.Context, n int) (float64, error) {
 	return c.tailIn(tails, n), nil
 }
 
+// Asymptote returns a point far enough out for the tail to be geometric, or
+// negligible, with the tail there and the rate at which it falls in the end.
+func (c *Counter) Asymptote(ctx context.Context) (n int, tail, decay float64, err error) {
+	tails, err := c.find(ctx, func([]float64) bool { return false })
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	for n+1 < len(tails) && tails[n+1] > 1e4*negligible*tails[0] {
+		n++
+	}
+	return n, tails[n], c.decay, nil
+}
+
 // Mass returns P(N = n), for n >= 1.
 func (c *Counter) Mass(ctx context.Context, n int) (float64, error) {
 	tails, err := c.find(ctx, func(tails []float64) bool { return n < len(tails) })
@@ -171,5 +184,5 @@ func (c *Counter) Mass(ctx context.Context, n int) (float64, error) {
 func Cost(size arrival.Size) engine.Cost {
 	const packetsPerSlot, ages = 12, 2000
 	entries := min(size.Phases*size.Phases*float64(size.MaxBatch)*packetsPerSlot, maxEntries)
-	return engine.Cost{Seconds: min(entries*ages, maxProducts) / 1e10, Bytes: 16 * entries}
+	return engine.Cost{Seconds: min(entries*ages, maxProducts) / productsPerSecond, Bytes: 16 * entries}
 }

@@ -64,7 +64,7 @@ func NewBuffer(ctx context.Context, mix source.Mix, byClass bool, whole *arrival
 // BufferCost estimates the counting in a buffer, for traffic of some tens of phases and mixtures.
 func BufferCost(limit int) engine.Cost {
 	entries := 500 * float64(limit) * float64(limit)
-	return engine.Cost{Seconds: min(10*entries*float64(limit), maxProducts) / 1e10, Bytes: 16 * min(entries, maxEntries)}
+	return engine.Cost{Seconds: min(10*entries*float64(limit), maxProducts) / productsPerSecond, Bytes: 16 * min(entries, maxEntries)}
 }
 
 // A mixtureList fills in a Buffer's mixtures, up to the most that it can afford.

@@ -19,6 +19,9 @@ const (
 	maxProducts = 4e10 // multiplications inside matrix products
 )
 
+// productsPerSecond is what one core does of them.
+const productsPerSecond = 2e10
+
 // tooLarge refuses a count.
 func tooLarge(what string) error {
 	return engine.TooLarge("/classes", "counting packets that take more than a slot needs %s here; "+

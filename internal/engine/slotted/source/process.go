@@ -68,6 +68,16 @@ func (p *Process) Reach(depth Depth) float64 {
 	return p.largest(func(l *Law) float64 { return l.Reach(depth) })
 }
 
+// ClumpGap returns the largest difference between the means of a clumped law's two parts.
+func (p *Process) ClumpGap() float64 {
+	return p.largest(func(l *Law) float64 {
+		if len(l.mixture) < 2 {
+			return 0
+		}
+		return l.mixture[0].mean - l.mixture[1].mean
+	})
+}
+
 func (p *Process) largest(of func(*Law) float64) float64 {
 	most := 0.0
 	for _, value := range perLaw(p, of) {
