@@ -46,7 +46,9 @@ func TestAskGivesTheSameHereAndFromAServer(t *testing.T) {
 		status            int
 	}{
 		{md1, "summary -", `{"load":0.8,`, 0},
-		{md1, "summary - --table", "exact, by ", 0},
+		{md1, "summary - --table", "relative error at most 1e-11", 0},
+		{`{"model": {"type": "slotted", "classes": [{"source": {"type": "poisson", "mean": 0.3}}, {"source": {"type": "poisson", "mean": 0.3}}]}}`,
+			"summary - --table", "classes.1.quantities:", 0},
 		{"", "dimension ../../examples/dimension-link-rate.json --table", "1.23362 Gbit/s", 0},
 		{"", "policer ../../examples/policer-token-bucket.json --table", "28998", 0},
 		{"0 1000\n0 500\n1 100\n", "traces - --rate 8kbit/s --table", "1500 B", 0},

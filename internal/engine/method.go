@@ -1,6 +1,11 @@
 package engine
 
-import "slices"
+import (
+	"encoding/json"
+	"math"
+	"slices"
+	"strconv"
+)
 
 // MethodName is the `method` of a request.
 type MethodName string
@@ -48,6 +53,16 @@ type Method struct {
 	RelativeError  float64  `json:"relative_error,omitempty"`
 	AccurateDownTo float64  `json:"accurate_down_to,omitempty"`
 	Assumptions    []string `json:"assumptions,omitempty"`
+}
+
+// MarshalJSON rounds the error up to two digits, as an estimate has no more.
+func (m Method) MarshalJSON() ([]byte, error) {
+	if m.RelativeError > 0 {
+		step := math.Pow(10, math.Floor(math.Log10(m.RelativeError))-1)
+		m.RelativeError, _ = strconv.ParseFloat(strconv.FormatFloat(step*math.Ceil(Snap(m.RelativeError/step)), 'g', 3, 64), 64)
+	}
+	type plain Method
+	return json.Marshal(plain(m))
 }
 
 // Assuming returns a copy with more assumptions. It skips empty and repeated ones.

@@ -72,10 +72,10 @@ func (p printer) object(n node, title, unit string) {
 	}
 }
 
-// tabular reports whether every member is an object without a list in it.
+// tabular reports whether every member is an object without a list, or a table of its own, in it.
 func tabular(n node) bool {
 	return !slices.ContainsFunc(n.members, func(row node) bool {
-		return row.scalar() || row.list || slices.ContainsFunc(row.members, func(cell node) bool { return cell.list || cell.name == "quantities" })
+		return row.scalar() || row.list || slices.ContainsFunc(row.members, func(cell node) bool { return cell.list || cell.name == "quantities" || cell.member("unit").value != "" })
 	})
 }
 

@@ -46,10 +46,10 @@ func For(ctx context.Context, n int, f func(ctx context.Context, i int) error) e
 	defer stop(nil)
 	cores := int64(Cores())
 	var next atomic.Int64
-	work := func(helping bool) {
+	work := func(extra bool) {
 		err := Guard(func() error {
-			// A helper gives way once another caller needs its core.
-			for ctx.Err() == nil && (!helping || busy.Load() <= cores) {
+			// An extra worker gives way once another caller needs its core.
+			for ctx.Err() == nil && (!extra || busy.Load() <= cores) {
 				i := int(next.Add(1)) - 1
 				if i >= n {
 					break
@@ -64,12 +64,12 @@ func For(ctx context.Context, n int, f func(ctx context.Context, i int) error) e
 			stop(err)
 		}
 	}
-	var helpers sync.WaitGroup
+	var extras sync.WaitGroup
 	if n > 1 {
 		free := cores - busy.Add(1)
 		for range min(int64(n-1), free) {
 			busy.Add(1)
-			helpers.Go(func() {
+			extras.Go(func() {
 				defer busy.Add(-1)
 				work(true)
 			})
@@ -77,6 +77,6 @@ func For(ctx context.Context, n int, f func(ctx context.Context, i int) error) e
 		defer busy.Add(-1)
 	}
 	work(false)
-	helpers.Wait()
+	extras.Wait()
 	return context.Cause(ctx)
 }
