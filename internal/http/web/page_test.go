@@ -155,7 +155,7 @@ func TestASweepIsACurveAndCanBeCancelled(t *testing.T) {
 	p.choose("sweep-field", "/model/traffic/0/rate")
 	p.click("#sweep-run")
 	p.shows("#sweep-status", "20 of 20 points answered")
-	p.shows("#sweep-plot", "Traffic 1: rate (Mbit/s)")
+	p.shows("#sweep-plot", "Traffic 0: rate (Mbit/s)")
 	p.screenshot("sweep")
 
 	p.do(chromedp.Navigate(p.url + link("simulate", `{"model": {"type": "md1", "load": 0.5}, "quantity": "delay", "at": [2], "samples": 5000000}`)))

@@ -64,9 +64,9 @@ export class Form {
     const value = at(this.request, pointer);
     const entries = Array.isArray(value) ? value : [];
     const rows = entries.map((_, i) => {
-      const remove = element('button', { type: 'button', className: 'remove', ariaLabel: `Remove ${label} ${i + 1}`, hidden: entries.length === 1 }, 'Remove');
+      const remove = element('button', { type: 'button', className: 'remove', ariaLabel: `Remove ${label} ${i}`, hidden: entries.length === 1 }, 'Remove');
       remove.onclick = () => this.set(`${pointer}/${i}`, undefined, true);
-      return element('div', { className: 'item' }, this.group(item, `${pointer}/${i}`, entries.length > 1 ? `${i + 1}` : ''), remove);
+      return element('div', { className: 'item' }, this.group(item, `${pointer}/${i}`, entries.length > 1 ? `No. ${i}` : ''), remove);
     });
     const add = element('button', { type: 'button', id: `add${pointer}`, ariaLabel: `Add to ${label}` }, 'Add another');
     const last = entries.at(-1);
@@ -81,7 +81,7 @@ export class Form {
     if (choices) {
       const select = picker(required || schema.default ? choices : [['', '–'], ...choices], value ?? schema.default);
       select.onchange = () => this.set(pointer, select.value || undefined, true);
-      return labelled(select, pointer, label, schema.description);
+      return labelled(select, pointer, label, schema.description, choices.some(([, name]) => name.length > 18));
     }
     const item = schema.items && this.spec.resolve(schema.items);
     if (item?.items) return this.matrix(schema, pointer, label, !this.spec.resolve(item.items).items);

@@ -8,7 +8,7 @@ import { format, scaleFor } from './values.js';
 /** @typedef {{place: (value: number) => number, ticks: [number, string][]}} Axis */
 
 const margin = { left: 62, right: 14, top: 12, bottom: 44 };
-const lineHeight = 20, characterWidth = 7;
+const lineHeight = 20, characterWidth = 6.3;
 
 /** @param {string} tag @param {Record<string, string | number>} attributes @param {(Node | string)[]} children */
 function shape(tag, attributes, ...children) {

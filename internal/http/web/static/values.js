@@ -108,7 +108,7 @@ export const words = (name) => name.replace('on_off', 'on/off').replace('self_si
 export const title = (name) => words(name).replace(/^./, (first) => first.toUpperCase());
 
 /**
- * Names a field by its pointer: "traffic 1: rate". People count from 1.
+ * Names a field by its pointer: "traffic 0: rate". Entries count from 0, as `class` and `node` do.
  * @param {string} pointer
  */
-export const fieldName = (pointer) => words(pointer.replace(/^(\/model)?\//, '').replace(/\/(\d+)/g, (_, i) => ` ${Number(i) + 1}`).replaceAll('/', ': '));
+export const fieldName = (pointer) => words(pointer.replace(/^(\/model)?\//, '').replace(/\/(\d+)/g, ' $1').replaceAll('/', ': '));
