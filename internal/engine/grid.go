@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strconv"
 )
 
 const (
@@ -48,7 +47,8 @@ func Grid(ctx context.Context, d Distribution) ([]float64, error) {
 			stride = shape.Step * math.Ceil(roundUp(span/count/shape.Step))
 		}
 		for i := range int(math.Ceil(Snap(span/stride))) + 1 {
-			xs = append(xs, tidy(shape.Min+float64(i)*stride, shape.Min))
+			// Rounding drops the noise in 0.30000000000000004, but must not pass below the least value.
+			xs = append(xs, max(rounded(shape.Min+float64(i)*stride, 15), shape.Min))
 		}
 		first, err := d.At(ctx, shape.Min+stride)
 		if err != nil {
@@ -72,11 +72,4 @@ func roundUp(x float64) float64 {
 		}
 	}
 	return 10 * power
-}
-
-// tidy drops the noise of binary arithmetic, as in 0.30000000000000004, but
-// never moves x below the least value, where the tail jumps.
-func tidy(x, least float64) float64 {
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 15, 64), 64)
-	return max(short, least)
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"math"
 	"slices"
-	"strconv"
 )
 
 // MethodName is the `method` of a request.
@@ -59,7 +58,7 @@ type Method struct {
 func (m Method) MarshalJSON() ([]byte, error) {
 	if m.RelativeError > 0 {
 		step := math.Pow(10, math.Floor(math.Log10(m.RelativeError))-1)
-		m.RelativeError, _ = strconv.ParseFloat(strconv.FormatFloat(step*math.Ceil(Snap(m.RelativeError/step)), 'g', 3, 64), 64)
+		m.RelativeError = rounded(step*math.Ceil(Snap(m.RelativeError/step)), 3)
 	}
 	type plain Method
 	return json.Marshal(plain(m))

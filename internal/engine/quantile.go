@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"math"
+	"strconv"
 
 	"queued/internal/engine/numeric"
 )
@@ -13,6 +14,12 @@ const farthest = 1e60
 // Quantile returns the smallest x >= 0 with P(X > x) <= p.
 func Quantile(ctx context.Context, d Distribution, p float64) (float64, error) {
 	return invert(ctx, d, p, func(t Tail) float64 { return t.P })
+}
+
+// rounded returns x to that many significant digits.
+func rounded(x float64, digits int) float64 {
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64) // what was just formatted parses
+	return short
 }
 
 // invert finds the quantile of one reading of the tail: its value or a bound.
@@ -55,8 +62,17 @@ func invert(ctx context.Context, d Distribution, p float64, read func(Tail) floa
 		}
 		if atHi <= 0 {
 			bracket := numeric.Bracket{Fails: lo, Holds: hi, AtFails: atLo, AtHolds: atHi, Step: shape.Step, Tolerance: 1e-14}
-			bracket, err = bracket.Narrow(excess)
-			return shape.Min + bracket.Holds, err
+			if bracket, err = bracket.Narrow(excess); err != nil {
+				return 0, err
+			}
+			// Where the tail jumps at a round number, that number is the quantile.
+			x := shape.Min + bracket.Holds
+			if short := rounded(x, 12); short != x && short >= shape.Min {
+				if t, err := d.At(ctx, short); err == nil && read(t) <= p {
+					return short, nil
+				}
+			}
+			return x, nil
 		}
 		// Aim a little past where the straight line meets p: a tail far out
 		// may be dear, so the search must not overshoot by much.

@@ -83,6 +83,20 @@ func TestAQuantileOnATieIsTheLeast(t *testing.T) {
 	}
 }
 
+func TestAQuantileOnAJumpIsExactlyThere(t *testing.T) {
+	jump := &engine.Curve{TailAt: func(_ context.Context, x float64) (float64, error) {
+		if x < 31 {
+			return 0.9, nil
+		}
+		return 0, nil
+	}}
+	for _, p := range []float64{0.5, 1e-4, 1e-12} {
+		if x, err := engine.Quantile(t.Context(), jump, p); x != 31 || err != nil {
+			t.Errorf("the quantile at %g is %v, %v", p, x, err)
+		}
+	}
+}
+
 func TestBracketedQuantiles(t *testing.T) {
 	s := enginetest.Solve(t, mm1{arrival: 1, service: 2, spread: math.E}, engine.Auto)
 	answer, err := engine.Quantiles(t.Context(), s, engine.Selector{Quantity: engine.Delay}, []float64{math.Exp(-10)})
