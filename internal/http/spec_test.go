@@ -85,12 +85,17 @@ func TestEveryModelsExampleWorks(t *testing.T) {
 	specified := maps.Clone(h.spec.Components.Schemas["Model"].Value.Discriminator.Mapping)
 	for _, model := range list.Models {
 		delete(specified, model.Type)
-		var summary struct{ Quantities map[string]json.RawMessage }
+		var summary struct {
+			Quantities map[string]struct{ Variance *float64 }
+		}
 		if err := json.Unmarshal(h.answers("/v1/summary", fmt.Sprintf(`{"model": %s}`, model.Example)), &summary); err != nil {
 			t.Fatal(err)
 		}
-		for quantity := range summary.Quantities {
-			h.answers("/v1/distribution", fmt.Sprintf(`{"model": %s, "quantity": %q}`, model.Example, quantity))
+		for quantity, moments := range summary.Quantities {
+			// Of an open network's delay, only the mean is known.
+			if moments.Variance != nil || model.Type != "open_network" {
+				h.answers("/v1/distribution", fmt.Sprintf(`{"model": %s, "quantity": %q}`, model.Example, quantity))
+			}
 		}
 		if !slices.Contains(model.Questions, request.Jitter) {
 			h.refused(h.post("/v1/jitter", fmt.Sprintf(`{"model": %s}`, model.Example)), 422, "unsupported", "/model/type")
