@@ -2,6 +2,7 @@ package slotted
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,8 +13,13 @@ import (
 	"queued/internal/engine/slotted/source"
 )
 
-// mostPoles is how many real poles multiple_pole asks for.
-const mostPoles = 64
+const (
+	// mostPoles is how many real poles multiple_pole asks for. Long bursts need
+	// one for each number of sources that can be on.
+	mostPoles = 5000
+	// mostPoleEntries bounds the poles times the sources, as a pole's vector has an entry for each source.
+	mostPoleEntries = 2e7
+)
 
 // asymptote keeps, of the exact tail, the terms of its nearest real poles
 // (Steyaert 2008, equations II.31 and III.32).
@@ -40,6 +46,11 @@ func (p *plan) solvePoles(ctx context.Context, name engine.MethodName) (queue, e
 	limit := 1
 	if name == engine.MultiplePole {
 		limit = mostPoles
+		for _, c := range p.mix {
+			if c.Process.Phases() > 1 {
+				limit = min(limit, 1+mostPoleEntries/c.Count)
+			}
+		}
 	}
 	poles, err := exact.joint.Poles(ctx, limit)
 	if err != nil {
@@ -49,8 +60,17 @@ func (p *plan) solvePoles(ctx context.Context, name engine.MethodName) (queue, e
 		return nil, engine.Unsupported("/method", "this queue is bounded, or all but bounded, so its tail has no pole; use `exact`")
 	}
 	method := p.shortcut(name, p.unlimitedTails())
-	if name == engine.MultiplePole && slices.ContainsFunc(p.mix, func(c source.Class) bool { return c.Process.Phases() > 2 }) {
-		method = method.Assuming("Sources with more than two states add no poles beyond the dominant one.")
+	if len(poles) == limit && limit > 1 {
+		method = method.Assuming(fmt.Sprintf("Only the nearest %d poles are kept, so near tails may be far too low.", limit))
+	}
+	// No tail is above 1, so a larger term is one that complex poles would cancel.
+	if large := slices.IndexFunc(poles[1:], func(pole chain.Pole) bool { return math.Abs(matrix.Sum(pole.Residue)) > 1 }); large >= 0 {
+		poles = poles[:1+large]
+	}
+	if name == engine.MultiplePole && slices.ContainsFunc(p.mix, func(c source.Class) bool {
+		return chain.Branches(c.Process.Phases(), c.Count) < c.Process.Phases()
+	}) {
+		method = method.Assuming("A class has too many sources and states for its further poles to be found, so they are left out.")
 	}
 	decay, err := p.mix.DecayRate(ctx, float64(p.servers))
 	if math.Abs(poles[0].Decay/decay-1) > 1e-6 {
@@ -60,7 +80,7 @@ func (p *plan) solvePoles(ctx context.Context, name engine.MethodName) (queue, e
 }
 
 func (a *asymptote) about() engine.Outline {
-	return engine.Outline{Method: a.method, Quantities: allQuantities(), Bytes: a.bytes}
+	return engine.Outline{Method: a.method, Quantities: allQuantities(), Bytes: a.bytes + int64(8*len(a.poles)*len(a.poles[0].Residue))}
 }
 
 // A term is amplitude exp(-decay (x - origin)).

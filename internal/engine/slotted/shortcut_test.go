@@ -82,6 +82,32 @@ func TestPolesAreExactFarOut(t *testing.T) {
 	}
 }
 
+func TestMultiplePolesHoldWhereOneDoesNot(t *testing.T) {
+	fourStates := markov([][]float64{{0.99, 0.01, 0, 0}, {0.02, 0.95, 0.03, 0}, {0, 0.01, 0.98, 0.01}, {0, 0, 0.05, 0.95}},
+		bernoulli(0), bernoulli(0.2), bernoulli(0.4), bernoulli(0.9))
+	for name, m := range map[string]*slotted.Model{
+		"phones":       phones(150, 1.0/32),
+		"three states": threeStates(),
+		"mixed":        model(2, copies(3, fourStates), copies(2, onOff(50, 150, 0.7)), copies(1, poisson(0.1))),
+	} {
+		at := func(method engine.MethodName) float64 {
+			return enginetest.Tail(t, pick(t, enginetest.Solve(t, m, method), engine.WaitingTime), 10)
+		}
+		want := at(engine.Exact)
+		if one := at(engine.DominantPole); math.Abs(one/want-1) < 0.05 {
+			t.Errorf("%s: one pole is enough, so this shows nothing", name)
+		}
+		enginetest.Close(t, name, at(engine.MultiplePole), want, 1e-4)
+	}
+}
+
+// Under sources that change fast, a second real pole can lie far beyond complex ones, with a huge residue.
+func TestMultiplePolesLeaveOutWhatComplexOnesCancel(t *testing.T) {
+	m := model(4, copies(2, markov([][]float64{{8.0 / 11, 3.0 / 11}, {0.2, 0.8}}, poisson(1.18), bernoulli(0))))
+	got := enginetest.Tail(t, pick(t, enginetest.Solve(t, m, engine.MultiplePole), engine.Workload), 11)
+	enginetest.Close(t, "tail", got, enginetest.Tail(t, enginetest.Of(t, m, engine.Workload), 11), 0.02)
+}
+
 // The values are equation II.31 of Steyaert (2008), with the roots from Lambert's function in 60 digits.
 func TestDominantPoleAtLightLoad(t *testing.T) {
 	for m, want := range map[*slotted.Model]float64{
