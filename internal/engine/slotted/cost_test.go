@@ -25,6 +25,7 @@ func TestAutoEstimatesWhatIsTooDear(t *testing.T) {
 	twoTimes := slotted.Class{Count: 1, Source: onOff(1, 1, 0.4), Service: []float64{0.7, 0.3}}
 	for name, m := range map[string]*slotted.Model{
 		"levels":         buffered(50_000, phones(349, 1.0/64)),
+		"fixed batches":  model(64, copies(349, onOff(6000, 54_000, 1))),
 		"tables":         buffered(10_000_000, model(1, copies(2, bernoulli(0.6)))),
 		"batches":        buffered(10, model(1, copies(10_000_000, bernoulli(0.4)))),
 		"places in slot": buffered(1, model(1, twoTimes, copies(1, poisson(3000)))),
@@ -33,6 +34,13 @@ func TestAutoEstimatesWhatIsTooDear(t *testing.T) {
 		if kind := enginetest.Solve(t, m, engine.Auto).Outline().Method.Kind; kind != engine.KindApproximation || engine.CodeOf(err) != engine.CodeTooLarge {
 			t.Errorf("%s: auto gives kind %s, and exact gives %v", name, kind, err)
 		}
+	}
+}
+
+func TestSlowFixedBatchesGoStraightToTheDoubling(t *testing.T) {
+	s := enginetest.Solve(t, model(5, copies(16, onOff(1e6, 4e6, 1))), engine.Auto)
+	if method := s.Outline().Method; method.Name != "level_doubling" || method.Kind != engine.KindExact {
+		t.Errorf("solved by %+v", method)
 	}
 }
 
@@ -52,6 +60,9 @@ func TestBracketedStandInEnclosesTheExactLoss(t *testing.T) {
 	}
 	if _, ok := buffered(3000, phones(349, 1.0/64)).Bracketed(); !ok {
 		t.Error("a dear buffer has no stand-in")
+	}
+	if _, ok := buffered(2, phones(349, 1.0/64)).Rough(); !ok {
+		t.Error("a search for a dear buffer would not start from the estimate")
 	}
 	if _, ok := model(1, copies(1, poisson(0.5))).Bracketed(); ok {
 		t.Error("a cheap model has a stand-in")

@@ -10,7 +10,15 @@ import (
 const roughAbove, bracketedAbove = 0.05, engine.MaxSeconds / 5
 
 // Rough implements engine.Rough. The stand-in is the estimate without its bounds.
-func (m *Model) Rough() (engine.Model, bool) { return rough{bracketed{m}}, m.dearerThan(roughAbove) }
+// A buffer that is cheap as it is has one too if a search could make it dear.
+func (m *Model) Rough() (engine.Model, bool) {
+	const largeBuffer = 3000
+	grown := *m
+	if m.Buffer != nil {
+		grown.Buffer = new(max(*m.Buffer, largeBuffer))
+	}
+	return rough{bracketed{m}}, m.dearerThan(roughAbove) || m.Buffer != nil && grown.dearerThan(bracketedAbove)
+}
 
 // Bracketed implements engine.Bracketable.
 func (m *Model) Bracketed() (engine.Model, bool) { return bracketed{m}, m.dearerThan(bracketedAbove) }

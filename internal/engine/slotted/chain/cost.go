@@ -20,6 +20,8 @@ const (
 	usualCut = 1e-26
 	// usualRounds is about how many rounds the iteration and the doubling take.
 	usualRounds = 20
+	// Sources that keep one batch for rigidStay slots take the iteration rigidRounds rounds, or stall it.
+	rigidStay, rigidRounds = 200, 150
 )
 
 // Cost is what Solve, and the tails of its solution, would take.
@@ -32,6 +34,8 @@ type Cost struct {
 
 	cut      float64
 	spectral bool
+	// rigid says that the level's remainder lasts, which suits the doubling better than the iteration.
+	rigid bool
 }
 
 // Estimate returns the cost of Solve, before anything of that size is allocated.
@@ -70,6 +74,14 @@ func estimateAt(classes []arrival.Class, servers int, cut float64) Cost {
 	c.Bytes *= 3 // the steps, the ladder, and the parts of both that are kept
 
 	flops, bytes := usualRounds*s.roundFlops(), s.iterationBytes()
+	if c.rigid = s.down > 1 && isRigid(classes); c.rigid {
+		// A phase has one length of step, and the phases spread evenly over the lengths.
+		share := max(phases/blocks, 1) / 2
+		doublingFlops, doublingBytes := doublingCost(share*s.up*(s.up+1), share*s.down*(s.down+1))
+		if flops = rigidRounds * s.roundFlops(); doublingFlops < min(2*flops, mostFlops) && c.Bytes+doublingBytes < mostBytes {
+			flops, bytes = doublingFlops, doublingBytes
+		}
+	}
 	// The eigenvectors lose the digits of phases that are much rarer than the usual cut.
 	if sources, ok := newSpectrum(classes, servers); ok && flops > slightFlops && cut == usualCut && phases <= arrival.MaxPhases {
 		if spectralFlops, spectralBytes := sources.cost(phases); spectralFlops < flops && c.Bytes+spectralBytes < mostBytes {
@@ -79,6 +91,32 @@ func estimateAt(classes []arrival.Class, servers int, cut float64) Cost {
 	c.Flops += flops + s.sweepFlops() + s.tailFlops()
 	c.Bytes += bytes + 8*phases*s.up*150
 	return c
+}
+
+// isRigid reports whether each source sends one size of batch for as long as it
+// stays in a state, and some source stays long in all its states.
+func isRigid(classes []arrival.Class) bool {
+	rigid := false
+	for _, class := range classes {
+		if class.Count == 0 {
+			continue
+		}
+		slow := class.Source.Phases() > 1
+		for i := range class.Source.Phases() {
+			sizes, staying := 0, 0.0
+			for _, block := range class.Source.Batches {
+				if block[i][i] > 0 {
+					sizes, staying = sizes+1, block[i][i]
+				}
+			}
+			if sizes > 1 {
+				return false
+			}
+			slow = slow && staying > 1-1.0/rigidStay
+		}
+		rigid = rigid || slow
+	}
+	return rigid
 }
 
 // Check refuses a cost that is past the limits.

@@ -79,11 +79,17 @@ func chooseMethods(s *Solution, w *walk, cost Cost) []method {
 	}
 	size := shape{float64(w.steps.phases()), float64(w.steps.down), float64(w.steps.up)}
 	doublingFlops, _ := doublingCost(size.phases*size.up, size.phases*size.down)
-	if doublingFlops < max(slightFlops/10, usualRounds*size.roundFlops()) {
+	iterationFlops := usualRounds * size.roundFlops()
+	if cost.rigid {
+		up, down := w.crossings()
+		doublingFlops, _ = doublingCost(float64(up.ways()), float64(down.ways()))
+		iterationFlops = min(2*rigidRounds*size.roundFlops(), mostFlops)
+	}
+	if doublingFlops < max(slightFlops/10, iterationFlops) {
 		return append(methods, doublingMethod(w), newtonMethod(w, 4*usualRounds))
 	}
-	// The iteration may go on until it has cost what the doubling would.
-	rounds := min(max(min(doublingFlops/2, mostFlops)/size.roundFlops(), 2*usualRounds), 5000)
+	// The iteration may go on until it has cost half of what the doubling would.
+	rounds := min(max(min(doublingFlops, mostFlops)/2/size.roundFlops(), 2*usualRounds), 5000)
 	if size.iterationBytes() < mostBytes && usualRounds*size.roundFlops() < mostFlops {
 		methods = append(methods, newtonMethod(w, int(rounds)))
 	}
@@ -106,7 +112,7 @@ func newtonMethod(w *walk, rounds int) method {
 func doublingMethod(w *walk) method {
 	return method{"level_doubling", func(ctx context.Context) (descent, float64, error) {
 		up, down := w.crossings()
-		if flops, bytes := doublingCost(float64(up.ways()), float64(down.ways())); flops > 2*mostFlops || bytes > mostBytes {
+		if flops, bytes := doublingCost(float64(up.ways()), float64(down.ways())); flops > mostFlops || bytes > mostBytes {
 			return descent{}, 0, errStalled
 		}
 		g, err := double(ctx, w, up, down)
