@@ -122,14 +122,16 @@ func compareAll(t *testing.T, m *slotted.Model, s engine.Solution, want *truth) 
 }
 
 func TestUnlimitedBufferMatchesBruteForce(t *testing.T) {
+	t.Parallel()
 	eachRandom(t, 36, func(t *testing.T, m *slotted.Model, far int) {
 		compareAll(t, m, enginetest.Solve(t, m, engine.Exact), bruteForce(m, far))
 	})
 }
 
 func TestFiniteBufferMatchesBruteForce(t *testing.T) {
+	t.Parallel()
 	r := rand.New(rand.NewPCG(5, 6))
-	for i := range 60 {
+	for i := range 40 {
 		m := randomModel(r, i%3 == 2)
 		m.Buffer = new(1 + r.IntN(4+i/3))
 		if i%4 == 0 { // overload

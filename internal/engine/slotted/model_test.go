@@ -120,6 +120,7 @@ func TestAQueueThatNeverFormsMayBeFullyLoaded(t *testing.T) {
 }
 
 func TestTooLargeForExactIsEstimatedBetweenBounds(t *testing.T) {
+	t.Parallel()
 	m := model(1, copies(300, onOff(10, 40, 0.004)), copies(300, onOff(20, 50, 0.003)), copies(300, onOff(5, 60, 0.01)))
 	_, err := engine.Solve(t.Context(), m, engine.Exact)
 	if engine.CodeOf(err) != engine.CodeTooLarge {
@@ -160,6 +161,7 @@ func TestACancelledQuestionDoesNotSpoilTheSolution(t *testing.T) {
 
 // Every method must give finite, ordered answers or a clear refusal.
 func TestExtremeModels(t *testing.T) {
+	t.Parallel()
 	for name, m := range map[string]*slotted.Model{
 		"no traffic":       model(1, copies(0, poisson(1))),
 		"no traffic, full": buffered(1, model(1, copies(3, onOff(2, 2, 0)))),

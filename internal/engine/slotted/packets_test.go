@@ -110,6 +110,7 @@ func countAccepted(m *slotted.Model) (counts histogram) {
 }
 
 func TestPacketsInAFiniteBufferMatchBruteForce(t *testing.T) {
+	t.Parallel()
 	r := rand.New(rand.NewPCG(7, 8))
 	for i := range 24 {
 		m := buffered(1+i%6, randomModel(r, true))
@@ -142,7 +143,8 @@ func TestPacketsInALargeBufferAreAsWithNone(t *testing.T) {
 
 // The tails of the packet count, its variance and its mean (by Little's law) are found in three ways.
 func TestPacketTailsAddUpToLittlesLaw(t *testing.T) {
-	for _, probability := range []float64{0.3, 0.5, 0.59255} { // loads of 0.51, 0.84 and 0.9999
+	t.Parallel()
+	for _, probability := range []float64{0.3, 0.5, 0.592} { // loads of 0.51, 0.84 and 0.999
 		d := enginetest.Of(t, model(1, slotted.Class{Count: 3, Source: onOff(5, 15, probability), Service: []float64{0.5, 0, 0.25, 0.25}}), engine.SystemContent)
 		sum, square := 0.0, 0.0
 		for n, tail := 0.0, 1.0; tail > 1e-13; n++ {

@@ -19,6 +19,9 @@ func (p *Process) Blocks(ctx context.Context) ([]matrix.Matrix, error) {
 	phases := p.Phases()
 	blocks, zero := make([]matrix.Matrix, p.MaxBatch+1), matrix.New(phases, phases)
 	for k := range blocks {
+		if k%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		blocks[k] = zero
 		if k >= p.MinBatch {
 			blocks[k] = band.View(0, (k-p.MinBatch)*phases, phases, phases).Clone()

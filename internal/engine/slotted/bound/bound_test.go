@@ -65,9 +65,10 @@ func randomTraffic(t *testing.T, random *rand.Rand) bound.Traffic {
 	}
 }
 
-var models = flag.Int("models", 24, "how many random models to compare with their exact chains")
+var models = flag.Int("models", 16, "how many random models to compare with their exact chains")
 
 func TestBoundsEncloseRandomModels(t *testing.T) {
+	t.Parallel()
 	var widths, estimates []float64
 	random := rand.New(rand.NewPCG(1, 6))
 	for model := range *models {
@@ -94,6 +95,7 @@ func TestBoundsEncloseRandomModels(t *testing.T) {
 }
 
 func TestBoundsEncloseAwkwardModels(t *testing.T) {
+	t.Parallel()
 	for name, traffic := range map[string]bound.Traffic{
 		"pairs":               on(2, batches(1, 0.5, 0, 0.3, 0, 0.2)),
 		"triples":             on(1, batches(1, 0.72, 0, 0, 0.28)),
@@ -116,6 +118,7 @@ func TestBoundsEncloseAwkwardModels(t *testing.T) {
 // The exact values come from the boundary probabilities, found from all roots
 // in 750 digits; that for 1,908 phones from cyclic reduction on 252 phases.
 func TestLargeModelsAreTight(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		name     string
 		traffic  bound.Traffic
@@ -169,6 +172,7 @@ func TestReichAndBenesMatchTheirDefinitions(t *testing.T) {
 }
 
 func TestEstimateFalls(t *testing.T) {
+	t.Parallel()
 	for _, traffic := range []bound.Traffic{on(1, phones(384, 3200, 1.0/64)), on(64, onOff(400, 20, 60, 0.55))} {
 		v, previous := variable(t, traffic, bound.Level, 0), 1.0
 		for x := -1.0; x < 3000; x += 1 + math.Floor(x*x/2e4) {

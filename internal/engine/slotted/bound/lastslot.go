@@ -63,6 +63,9 @@ func (p *probe) taggedAtRandom() complex128 {
 	var sum logSum
 	r := p.rule()
 	for k, u := range r.positions {
+		if p.stopped() {
+			break
+		}
 		var logs, swaps complex128
 		for b := range p.parts {
 			log, swap := p.withTag(b, u)
@@ -81,6 +84,9 @@ func (p *probe) taggedByClass() complex128 {
 	for b := range p.parts {
 		if p.shares[b] > 0 {
 			for k, u := range r.positions {
+				if p.stopped() {
+					break
+				}
 				log, swap := p.withTag(b, u)
 				sum.add(earlier+log, times(r.weights[k], swap))
 			}

@@ -39,6 +39,7 @@ func TestDecayRate(t *testing.T) {
 }
 
 func TestMoments(t *testing.T) {
+	t.Parallel()
 	for name, traffic := range map[string]bound.Traffic{
 		"bursty":       on(1, onOff(16, 10, 30, 0.2)),
 		"many servers": on(16, batches(60, 0.78, 0.22)),
@@ -62,6 +63,7 @@ func TestMoments(t *testing.T) {
 }
 
 func TestLoss(t *testing.T) {
+	t.Parallel()
 	for name, traffic := range map[string]bound.Traffic{
 		"independent":  on(1, batches(10, 0.91, 0.09)),
 		"bursty":       on(2, onOff(12, 10, 30, 0.45)),
@@ -93,6 +95,7 @@ func TestLoss(t *testing.T) {
 }
 
 func TestExtremesStayFinite(t *testing.T) {
+	t.Parallel()
 	for name, traffic := range map[string]bound.Traffic{
 		"no traffic":        on(1, onOff(0, 5, 5, 0.5), batches(3, 1)),
 		"a million sources": on(1, onOff(1e6, 1000, 9000, 9e-6)),

@@ -63,12 +63,15 @@ func (p *probe) damped(s span, tilt, omega float64) float64 {
 	return log + real(p.lastSlot())
 }
 
+// stopped reports whether the probe has failed, or its context has ended.
+func (p *probe) stopped() bool {
+	p.fail(p.ctx.Err())
+	return p.err != nil
+}
+
 // fillRows fills in the rows, which hold all but the last slot, and returns the logarithm of their scale.
 func (p *probe) fillRows(s span, tilt complex128, omega float64) complex128 {
-	if p.err == nil {
-		p.err = p.ctx.Err()
-	}
-	if p.err != nil {
+	if p.stopped() {
 		return complex(math.NaN(), 0)
 	}
 	if s.slots > 0 && (real(tilt) < p.leastSafe || real(tilt) > p.mostSafe) {
