@@ -1,6 +1,7 @@
 package slotted_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -81,4 +82,26 @@ func TestClassesAddUpWithThousandsOfSources(t *testing.T) {
 		sum += rate / *s.Outline().Load * enginetest.Tail(t, d, 20)
 	}
 	enginetest.Close(t, "mixture", sum, enginetest.Tail(t, pick(t, s, engine.WaitingTime), 20), 1e-9)
+}
+
+// Slots of 49 and 50 packets take a rule of 26 places.
+func TestClassLossesWithEveryLengthOfRule(t *testing.T) {
+	for packets := 46; packets <= 54; packets++ {
+		m := buffered(100, model(1, slotted.Class{Count: 10, Source: bernoulli(1), Service: []float64{0, 1}}, copies(packets-10, bernoulli(1))))
+		// The buffer is always full, so only a packet of one slot that comes first is accepted.
+		accepted := 1 - enginetest.Measure(t, enginetest.Solve(t, m, engine.Exact), "loss_ratio_class_1")
+		enginetest.Close(t, fmt.Sprint(packets, " packets"), accepted, 1/float64(packets), 1e-10)
+	}
+}
+
+// A packet of class 1 waits if class 0 brings more than six: the tail is near a Poisson one.
+func TestBenesBoundHoldsOnARuleOf26Places(t *testing.T) {
+	m := model(7, copies(1, markov([][]float64{{0, 1}, {9.0 / 11, 2.0 / 11}}, poisson(0.813), poisson(0.000275))), copies(1, bernoulli(0.5)))
+	m.Ordering = slotted.ByClass
+	at := func(method engine.MethodName) float64 {
+		return enginetest.Tail(t, enginetest.Pick(t, enginetest.Solve(t, m, method), engine.Selector{Quantity: engine.WaitingTime, Class: new(1)}), 0)
+	}
+	if exact, upper := at(engine.Exact), at(engine.BenesUpperBound); upper < exact {
+		t.Errorf("the upper bound %g is below the tail %g", upper, exact)
+	}
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/integrate/quad"
+	"queued/internal/engine/slotted/slot"
 )
 
 // A tagged packet is at a uniform position u in its slot, and each other packet
@@ -21,9 +21,8 @@ type rule struct {
 }
 
 func newRule(n int, reach float64) rule {
-	r := rule{make([]float64, n), make([]float64, n), reach}
-	quad.Legendre{}.FixedLocations(r.positions, r.weights, 0, 1)
-	return r
+	positions, weights := slot.Places(n)
+	return rule{positions, weights, reach}
 }
 
 // rules returns ever longer rules. The last serves at any tilt: it is exact,

@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
 	"queued/internal/engine"
 	"queued/internal/engine/slotted/source"
 )
@@ -187,9 +185,7 @@ func total(a algebra, base Series, counts []Series, except int) Series {
 // other packet is ahead with probability u, independently. The result is a
 // polynomial in u, which Gauss-Legendre quadrature integrates exactly.
 func (s *Slot) shuffled(a algebra, counts []Series, class int) Series {
-	nodes := total(a, zero(), counts, AnyClass).End()/2 + 1
-	places, weights := make([]float64, nodes), make([]float64, nodes)
-	quad.Legendre{}.FixedLocations(places, weights, 0, 1)
+	places, weights := Places(total(a, zero(), counts, AnyClass).End()/2 + 1)
 	var sum Series
 	for node, u := range places {
 		ahead := zero()
