@@ -47,6 +47,7 @@ func (e *experiment) direct(ctx context.Context) ([]Point, error) {
 		case level < 0:
 			points[i] = Point{Tail: 1, Lower: 1, Upper: 1}
 		case e.plan.settled:
+			points[i].Upper = min(points[i].Upper+e.unsettled, 1)
 		case e.rises:
 			points[i].Upper = 1
 		default:
@@ -177,6 +178,10 @@ func (e *experiment) method(points []Point) engine.Method {
 		case p.Tail == 0:
 			method = method.Assuming("Where the estimate is 0 no event was seen; upper is what a run of this length could have missed.")
 		}
+	}
+	if e.unsettled > 0 && e.plan.settled {
+		method = method.Assuming(fmt.Sprintf("The sources change too slowly for one run, so many short ones start them afresh. "+
+			"With a chance of up to %.2g they start where the queue needs a longer warm-up; that is added to upper, but for importance sampling.", e.unsettled))
 	}
 	return method.Assuming(e.notes...)
 }

@@ -48,12 +48,14 @@ func (p *port) mix() (Process, error) {
 	// events counts what happens in a second, and observed the packets that are observed.
 	var events, observed, clocks, variance, memory float64
 	load, onePeriod := p.steadyLoad, p.steadyLoad == 0
+	b := basin{room: p.room}
 	for _, s := range p.senders {
 		mean, square := s.service.moments()
-		modulated, remembered := s.fluctuation(s.rates())
+		changes := newTide(s.chain, s.count, s.rates(), mean)
 		load += s.meanRate() * mean
-		variance += s.meanRate()*square + float64(s.count)*modulated*mean*mean
-		memory = max(memory, remembered+square/mean)
+		variance += s.meanRate()*square + changes.variance
+		memory = max(memory, changes.memory+square/mean)
+		b.tides, b.variance, b.memory = append(b.tides, changes), b.variance+s.meanRate()*square, max(b.memory, square/mean)
 		onePeriod = onePeriod && s.periodic && s.sending() == 1 && s.rate == p.senders[0].rate
 		if p.class == anyClass || p.class == s.class {
 			observed += s.meanRate()
@@ -104,7 +106,10 @@ func (p *port) mix() (Process, error) {
 		process.episode = max(4*process.warmUp, clocks)
 		process.warmUp = max(process.warmUp, clocks/16) // which pays for drawing the phases
 	}
-	if m.noise != nil {
+	if m.noise == nil {
+		b.drift, b.steps, b.leastWarmUp = load-1, events, 20+clocks/16
+		process.restarts = b.restarts()
+	} else {
 		process.gridded, process.notes = true, []string{gridNote}
 		process.cost.Seconds += 100e-9
 		process.cost.Bytes += 64 * noiseSteps

@@ -1,6 +1,9 @@
 package sim
 
 import (
+	"math"
+
+	"queued/internal/engine"
 	"queued/internal/engine/link"
 	"queued/internal/engine/slotted"
 )
@@ -76,11 +79,14 @@ func phone(t link.Traffic, slots bool) [][]float64 {
 	return [][]float64{{0, start, 0}, {end, 0, 1 / silence}, {0, 1 / talk, 0}}
 }
 
-// inSlots returns a sender as a slotted class, unless it moves or sends more than once a slot.
+// inSlots returns a sender as a slotted class, unless it moves more than once a slot or sends a great many.
 func (s sender) inSlots(slot float64) (slotted.Class, bool) {
-	const one = 1 + 1e-12
+	const one, mostPackets = 1 + 1e-12, 64
 	source := slotted.Source{Type: slotted.Markov}
-	fits := s.switches && s.rate*slot <= one
+	fits := s.switches && s.rate*slot <= mostPackets*one
+	if !fits {
+		return slotted.Class{}, false
+	}
 	for i, rate := range s.rates() {
 		row := make([]float64, len(s.moves))
 		for j, move := range s.moves[i] {
@@ -89,7 +95,9 @@ func (s sender) inSlots(slot float64) (slotted.Class, bool) {
 		row[i] = max(1-s.leaving(i)*slot, 0)
 		fits = fits && (s.leaving(i)*slot <= one || s.stationary[i] == 0)
 		source.Transitions = append(source.Transitions, row)
-		source.States = append(source.States, slotted.Source{Type: slotted.Bernoulli, Probability: min(rate*slot, 1)})
+		// It sends the two numbers of packets that are nearest to its mean.
+		whole, fraction := math.Modf(engine.Snap(rate * slot))
+		source.States = append(source.States, slotted.Source{Type: slotted.PMF, Probabilities: append(make([]float64, int(whole)), 1-fraction, fraction)})
 	}
 	return slotted.Class{Count: int(s.count), Source: source}, fits
 }

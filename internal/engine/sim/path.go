@@ -8,6 +8,9 @@ import (
 	"queued/internal/engine/link"
 )
 
+// longWarmUp is the warm-up, in steps, above which a hop is rather restarted often.
+const longWarmUp = 1e5
+
 // Path simulates each hop of a path on its own, and adds up one packet's wait
 // from each. A sample is a packet from end to end.
 func Path(m *link.Path, sel engine.Selector) (Process, error) {
@@ -25,6 +28,10 @@ func Path(m *link.Path, sel engine.Selector) (Process, error) {
 		hop, err := linkProcess(&m.Hops[i].Link, sel)
 		if err != nil {
 			return Process{}, engine.Under(fmt.Sprintf("/hops/%d", i), err)
+		}
+		if len(hop.restarts) > 0 && hop.warmUp > max(longWarmUp, 100*hop.restarts[0].warmUp) {
+			hop.pace = hop.restarted(hop.restarts[0])
+			p.unsettled += hop.unsettled
 		}
 		hops[i] = hop
 		if hop.episode == 0 {
@@ -58,8 +65,9 @@ func Path(m *link.Path, sel engine.Selector) (Process, error) {
 	return p, nil
 }
 
-// mostIdle is how many packets in a row a hop may drop before it is given up.
-const mostIdle = 1e6
+// A hop is given up when it has gone without a packet for the steps that take
+// about idleSeconds, if those should have brought idlePackets or more.
+const idleSeconds, idlePackets = 0.5, 100
 
 // feed turns a hop into a stream of its packets' waits.
 type feed struct {
@@ -96,9 +104,9 @@ func (f *feed) fill() {
 	}
 	muted := r.muted
 	r.muted, r.tap = false, f.tap
-	for idle := 0.0; f.values.size == 0 && r.spend(); idle += min(f.yield, 1) {
-		if idle > mostIdle {
-			r.fail(engine.Invalid("/model/hops", "a hop accepts next to none of the packets that are asked about; give it a larger buffer"))
+	for idle := 0.0; f.values.size == 0 && r.spend(); idle++ {
+		if idle*f.cost.Seconds > idleSeconds && idle*f.yield > idlePackets {
+			r.fail(engine.TooLarge("/model/hops", "a hop goes too long without accepting a packet to be simulated; give it a larger buffer, or its sources shorter pauses"))
 			break
 		}
 		if f.left <= 0 {

@@ -44,6 +44,10 @@ type pace struct {
 	// episode, if not 0, is how long to observe before starting afresh. It is
 	// for systems that never forget some of their start, such as their phases.
 	episode float64
+	// restarts are shorter warm-ups, for runs that cannot afford this one.
+	restarts []restart
+	// unsettled is the chance that an episode needs more than its warm-up.
+	unsettled float64
 	// rises says that the system starts below its steady state, so that a
 	// short run cannot overstate a tail.
 	rises bool

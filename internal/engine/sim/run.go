@@ -70,9 +70,27 @@ func (p pace) schedule(samples int64) schedule {
 	return s
 }
 
+// affordable returns the pace itself if the samples allow for its warm-up, and
+// otherwise the restart that leaves the least to chance.
+func (p pace) affordable(samples int64) pace {
+	if p.schedule(samples).settled {
+		return p
+	}
+	best, least := p, 1.0
+	for _, r := range p.restarts {
+		short := p.restarted(r)
+		s := short.schedule(samples)
+		if doubt := r.unsettled + unseen(replications*s.episodes); s.settled && doubt < least {
+			best, least = short, doubt
+		}
+	}
+	return best
+}
+
 // Cost estimates Run.
 func Cost(p Process, q Query) engine.Cost {
-	s := p.schedule(max(q.Samples, 1))
+	samples := max(q.Samples, 1)
+	s := p.affordable(samples).schedule(samples)
 	steps := replications * s.episodes * (s.warmUp + s.observed)
 	seconds := steps * (p.cost.Seconds + 3e-9*math.Log2(float64(len(q.At)+1)))
 	if p.tilt != nil {
@@ -110,6 +128,7 @@ func Run(ctx context.Context, p Process, q Query) (Answer, error) {
 	if err := q.validate(p); err != nil {
 		return Answer{}, err
 	}
+	p.pace = p.affordable(q.Samples)
 	e := experiment{Process: p, seed: q.Seed, plan: p.schedule(q.Samples)}
 	for _, x := range q.At {
 		e.levels = append(e.levels, p.level(x))

@@ -107,6 +107,22 @@ func TestTooShortARunSaysSo(t *testing.T) {
 	}
 }
 
+// Calls of two minutes outlast these runs, so only starting the phones afresh can narrow the intervals.
+func TestSlowSourcesAreRestarted(t *testing.T) {
+	calls := link.Traffic{Type: link.Voice, Count: 500, CodecRate: 64e3, Payload: 160, Overhead: 40, Activity: 0.1, CallDuration: 120, Arrivals: link.Bernoulli}
+	for name, model := range map[string]engine.Model{
+		"slotted": port(nil, calls), "mix": port(nil, calls, poisson(2e6, 0)), "path": path(port(nil, calls), port(nil, poisson(5e6, 1000))),
+	} {
+		solved := enginetest.Of(t, model, engine.WaitingTime)
+		for _, p := range simulate(t, model, of(engine.WaitingTime), sim.Query{At: []float64{0, 3e-4}, Seed: 1, Samples: 2e5}).Points {
+			// The estimate for this mix is good to a few percent.
+			if want := enginetest.Tail(t, solved, p.X); p.Lower > 1.03*want || p.Upper < 0.97*want || p.Upper-p.Lower > 0.05 {
+				t.Errorf("%s: got %+v, want %.4g", name, p, want)
+			}
+		}
+	}
+}
+
 func TestExtremeModels(t *testing.T) {
 	silent := constant(0, 1e6, 100)
 	for i, model := range []engine.Model{

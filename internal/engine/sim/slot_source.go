@@ -107,9 +107,9 @@ func newSlotClass(c slotted.Class) (slotClass, error) {
 	return class, err
 }
 
-// traffic returns the class's packets and work in a slot, the long-run variance
-// of that work, and how many slots its state is remembered.
-func (c slotClass) traffic() (packets, work, variance, memory float64) {
+// traffic returns the class's packets and work in a slot, the variance of that
+// work, and what its changes of state add.
+func (c slotClass) traffic() (packets, work, variance float64, changes tide) {
 	var time, timeSquare, square float64
 	for k, p := range c.service {
 		time += p * float64(k+1)
@@ -122,8 +122,7 @@ func (c slotClass) traffic() (packets, work, variance, memory float64) {
 		square += c.stationary[o.from] * o.probability * (mean*mean + o.poisson)
 	}
 	packets = c.mean(means)
-	modulated, memory := c.fluctuation(means)
-	variance = (max(square-packets*packets, 0)+modulated)*time*time + packets*max(timeSquare-time*time, 0)
+	variance = max(square-packets*packets, 0)*time*time + packets*max(timeSquare-time*time, 0)
 	n := float64(c.count)
-	return n * packets, n * packets * time, n * variance, min(n, 1) * memory
+	return n * packets, n * packets * time, n * variance, newTide(c.chain, c.count, means, time)
 }

@@ -35,6 +35,7 @@ func slottedProcess(m *slotted.Model, sel engine.Selector) (Process, error) {
 		byClass: m.Ordering == slotted.ByClass, unitTime: true, what: readingOf(sel.Quantity), class: classOf(sel),
 	}
 	var packets, work, variance, memory, seconds, cycling, states float64
+	b := basin{room: limit(m.Buffer), steps: 1}
 	for i, c := range m.Classes {
 		class, err := newSlotClass(c)
 		if err != nil {
@@ -43,8 +44,10 @@ func slottedProcess(m *slotted.Model, sel engine.Selector) (Process, error) {
 		q.classes, q.options = append(q.classes, class), append(q.options, newOptions(class.outcomes, len(class.moves)))
 		q.starts, q.services = append(q.starts, newChoice(class.stationary)), append(q.services, newChoice(class.service))
 		q.unitTime = q.unitTime && class.service[0] == 1
-		p, w, v, remembered := class.traffic()
-		work, variance, memory = work+w, variance+v, max(memory, remembered+float64(len(class.service)-1))
+		p, w, v, changes := class.traffic()
+		longest := float64(len(class.service) - 1)
+		work, variance, memory = work+w, variance+v+changes.variance, max(memory, changes.memory+longest)
+		b.tides, b.variance, b.memory = append(b.tides, changes), b.variance+v, max(b.memory, longest)
 		if q.class == anyClass || q.class == i {
 			packets += p
 		}
@@ -61,6 +64,8 @@ func slottedProcess(m *slotted.Model, sel engine.Selector) (Process, error) {
 	}
 	drift := work - float64(m.Servers)
 	p := Process{pace: forgetting(memory+relaxation(drift, variance, limit(m.Buffer)), 20e-9+seconds)}
+	b.drift, b.leastWarmUp = drift, 20+states
+	p.restarts = b.restarts()
 	p.cost.Bytes += 100 * states
 	if cycling > 1 {
 		p.episode = 4 * p.warmUp

@@ -91,6 +91,7 @@ func trials() []trial {
 		{"link constant", port(nil, constant(12, 700e3, 500)), false},
 		{"link constant finite", port(new(1700.0), constant(12, 700e3, 500)), false},
 		{"link on_off", port(nil, onOff(6, 4e6, 1000)), false},
+		{"link on_off above the rate", port(nil, onOff(1, 25e6, 1000)), false},
 		{"link voice", port(new(8500.0), phones(18, link.Bernoulli, false)), false},
 		{"link voice suppressed", port(nil, phones(40, link.Bernoulli, true)), false},
 		{"link voice periodic", port(nil, phones(12, link.Periodic, false)), false},

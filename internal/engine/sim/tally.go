@@ -131,11 +131,13 @@ func (e estimate) point() Point {
 	return Point{Tail: e.p, Lower: e.p * quantile(k, -studentT), Upper: min(e.p*quantile(k+1, studentT)*(k+1)/k, 1)}
 }
 
-// allowingForUnseen widens an interval by the probability of an event that so
-// many independent stretches could all have missed.
+// unseen is the probability of an event that so many independent stretches could all have missed.
+func unseen(stretches float64) float64 { return -math.Expm1(math.Log((1-confidence)/2) / stretches) }
+
+// allowingForUnseen widens an interval by that probability.
 func (p Point) allowingForUnseen(stretches float64) Point {
-	unseen := -math.Expm1(math.Log((1-confidence)/2) / stretches)
-	p.Upper = min(max(p.Upper, p.Tail+unseen*(1-p.Tail)), 1)
-	p.Lower = max(min(p.Lower, p.Tail*(1-unseen)), 0)
+	missed := unseen(stretches)
+	p.Upper = min(max(p.Upper, p.Tail+missed*(1-p.Tail)), 1)
+	p.Lower = max(min(p.Lower, p.Tail*(1-missed)), 0)
 	return p
 }
