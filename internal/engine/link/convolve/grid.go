@@ -49,7 +49,11 @@ func (s *Sum) smoothTail(ctx context.Context, d *points, y, weight, others float
 		tail, err := s.terms[bits.TrailingZeros64(d.smooth)].above(ctx, y)
 		return read(tail), err
 	}
-	for key := (gridKey{d.smooth, s.level(1.01 * y), coarsest}); ; key.cells *= 4 {
+	level := s.level(1.01 * y)
+	if r, settled, err := s.outOfReach(ctx, d.smooth, s.reach(level-1)/1.01); settled || err != nil {
+		return r, err
+	}
+	for key := (gridKey{d.smooth, level, coarsest}); ; key.cells *= 4 {
 		g, err := s.grids.get(key, func() (*grid, int, error) {
 			g, err := s.newGrid(ctx, key)
 			return g, 30 * key.cells, err
@@ -69,6 +73,25 @@ func (s *Sum) smoothTail(ctx context.Context, d *points, y, weight, others float
 			return r, nil
 		}
 	}
+}
+
+// outOfReach spares the grids beyond y where the tail has vanished, and its upper
+// bound has too or says nothing. A sum of n terms exceeds y only if one exceeds y/n.
+func (s *Sum) outOfReach(ctx context.Context, smooth uint64, y float64) (r reading, settled bool, err error) {
+	for i, t := range s.terms {
+		if smooth>>i&1 == 0 {
+			continue
+		}
+		tail, err := t.above(ctx, y/float64(bits.OnesCount64(smooth)))
+		if err != nil || tail.P > vanishing {
+			return r, false, err
+		}
+		r.upper, r.bracketed = min(r.upper+read(tail).upper, 1), r.bracketed || tail.Bounds != nil
+	}
+	if r.upper < vanishing {
+		r.upper = 0
+	}
+	return r, r.upper == 0 || r.upper == 1, nil
 }
 
 // anyWaits is the probability that some term is above its least value.

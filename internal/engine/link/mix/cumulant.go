@@ -114,7 +114,7 @@ func (m *model) tilt(t float64, theta complex128, smooth bool, lifts []float64) 
 // periodic sources are taken to run ahead in an interval of several periods: a
 // busy period tends to begin where they bunch. It is fitted to simulation, and
 // enters the estimate only; their largest lead has a mean of about 0.6.
-const typicalLead = 0.25
+const typicalLead = 0.3
 
 // tilt returns the cumulant of one copy, the factor on its exponential when the
 // observer is its own packet, and its tilted rate as a fraction of its peak.

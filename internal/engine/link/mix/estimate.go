@@ -3,7 +3,6 @@ package mix
 import (
 	"context"
 	"math"
-	"slices"
 
 	"queued/internal/engine/link/bounded"
 )
@@ -17,7 +16,7 @@ func (o *Observer) Estimate(ctx context.Context, x float64) (float64, error) {
 	switch {
 	case len(tr.Fluids) > 0:
 		high = 0.05
-	case slices.ContainsFunc(tr.Sources, func(s Source) bool { return s.Periodic }):
+	case tr.anyPeriodic():
 		high = 0.5
 	}
 	const lowest = 4 // bytes
@@ -30,7 +29,7 @@ func (o *Observer) Estimate(ctx context.Context, x float64) (float64, error) {
 			o.rungs.Store(rung, further)
 		}
 	}
-	return tail, err
+	return min(tail, o.busy()), err
 }
 
 // estimate corrects Beneš's integral.
@@ -74,11 +73,53 @@ func (o *Observer) estimate(ctx context.Context, x float64) (float64, error) {
 		}
 		tail += min(all.sharedTail/alone.tail, alike) * o.seenIn(p.exact, x)
 	}
-	if m := newModel(q.traffic, nil, 1); l != nil && l.full != nil && m.load > 1 {
-		// An overloaded queue that hardly ever drains hangs from the top of its buffer.
-		tail = max(tail, 1-m.drainedUpper(o.most-x), (1-m.drainedUpper(o.most))*o.seenIn(l.full, x))
+	if l != nil && l.full != nil && q.traffic.Load() > 1 {
+		hanging, err := o.hanging(ctx, l.full, x)
+		return min(max(tail, hanging), 1), err
 	}
 	return min(tail, 1), nil
+}
+
+// hanging estimates the tail of an overloaded queue that hardly ever drains, and
+// so hangs from the top of its buffer.
+//
+// The room above it grows by t - A(t). Periodic sources fall behind just as they
+// run ahead, so with them that room is like the workload of a mirror: a link
+// that is too fast for the traffic by as much as this one is too slow.
+func (o *Observer) hanging(ctx context.Context, full *bounded.Queue, x float64) (float64, error) {
+	q := o.queue
+	m := newModel(q.traffic, nil, 1)
+	tail := max(1-m.drainedUpper(o.most-x), (1-m.drainedUpper(o.most))*o.seenIn(full, x))
+	// The largest packets are dropped first, so smaller ones find more room than they need.
+	room := o.most - x - (m.largest-o.own[0].Size)/2
+	if room <= 0 || tail > 1-1e-6 || m.load < 1+1e-9 || len(m.Fluids) > 0 || !m.anyPeriodic() {
+		return tail, nil
+	}
+	mirror, err := q.mirror.Get(ctx, func(context.Context) (*Observer, error) {
+		return New(m.slowed(2*m.load-1), math.Inf(1)).Observer(nil, []bounded.Stream{{Rate: 1}}), nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	drained, err := mirror.Estimate(ctx, room)
+	return max(tail, 1-drained), err
+}
+
+// busy is about the most that the observer finds the link busy: the load, with
+// its own source on if that sends at random.
+func (o *Observer) busy() float64 {
+	tr := o.queue.traffic
+	if len(tr.Fluids) > 0 {
+		return 1
+	}
+	load := min(tr.Load(), 1)
+	busy := load
+	for i, share := range o.view {
+		if s := &tr.Sources[i]; !s.Periodic {
+			busy += share * min((1-s.Chain.on)*s.peak(), 1-load)
+		}
+	}
+	return busy
 }
 
 // seenIn is the tail that the observer's accepted packets have in a Poisson queue.

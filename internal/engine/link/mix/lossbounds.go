@@ -29,6 +29,9 @@ func (q *Queue) LostWork(ctx context.Context) (engine.Interval, error) {
 		return engine.Interval{}, nil
 	}
 	m := newModel(q.traffic, nil, 1)
+	if lost, ok := m.loneLoss(q.buffer); ok {
+		return lost, nil
+	}
 	// What is not sent is lost, and the link sends whenever it is not idle.
 	bounds := engine.Interval{Lower: max(m.load-1, 0), Upper: min(m.load, m.load-1+m.drainedUpper(q.buffer))}
 	faster, err := q.lostIfFaster(ctx, m)

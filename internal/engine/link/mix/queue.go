@@ -16,6 +16,8 @@ type Queue struct {
 	losses  engine.Lazy[*losses]
 	// poisson is the queue of the Poisson packets alone.
 	poisson engine.Lazy[*bounded.Queue]
+	// mirror stands for the room in an overloaded buffer.
+	mirror engine.Lazy[*Observer]
 }
 
 // New makes a queue. All packets must fit the buffer, which may be infinite if

@@ -3,6 +3,7 @@ package mix
 import (
 	"math"
 
+	"queued/internal/engine"
 	"queued/internal/engine/numeric"
 )
 
@@ -106,6 +107,36 @@ func (m *model) steadyLoss(buffer float64) float64 {
 		return tooFull * (1 - 2e-9) * s.peak()
 	}
 	return 0
+}
+
+// loneLoss encloses the work that is lost in a unit of time where one such source
+// is all the traffic, and is faster than the link. Nothing is random then, so it
+// follows the queue from empty until it is empty again.
+func (m *model) loneLoss(buffer float64) (engine.Interval, bool) {
+	const mostPackets = 1e5
+	if len(m.Sources) != 1 || len(m.Streams)+len(m.Fluids) > 0 || m.load <= 1 {
+		return engine.Interval{}, false
+	}
+	s := &m.Sources[0]
+	if s.Count != 1 || !s.Periodic || len(s.Chain.modes) > 0 {
+		return engine.Interval{}, false
+	}
+	if buffer >= s.Size+s.Interval { // the link is never idle
+		return engine.Interval{Lower: m.load - 1, Upper: m.load - 1}, true
+	}
+	accepted, rounding := 0.0, 1e-9*s.Size
+	for sent := 0.0; sent < mostPackets; sent++ {
+		work := accepted*s.Size - sent*s.Interval
+		if sent > 0 && work <= rounding {
+			lost := m.load * (sent - accepted) / sent
+			return engine.Interval{Lower: lost, Upper: lost}, true
+		}
+		if work+s.Size <= buffer+rounding {
+			accepted++
+		}
+	}
+	// The link idles for less than an interval in so many.
+	return engine.Interval{Lower: m.load - 1, Upper: m.load - 1 + 1/mostPackets}, true
 }
 
 // leadUpper bounds the tail for periodic sources whose peak rates fit the link,

@@ -100,6 +100,10 @@ func (tr *Traffic) peakLoad() float64 {
 	return load
 }
 
+func (tr *Traffic) anyPeriodic() bool {
+	return slices.ContainsFunc(tr.Sources, func(s Source) bool { return s.Periodic })
+}
+
 func (tr *Traffic) fluidLoad() float64 {
 	load := 0.0
 	for _, f := range tr.Fluids {
