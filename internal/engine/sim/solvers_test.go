@@ -147,7 +147,9 @@ func (c trial) compare(t *testing.T, sel engine.Selector, d engine.Distribution)
 	var at []float64
 	for _, tail := range tails {
 		x, err := engine.Quantile(t.Context(), d, tail)
-		if err != nil {
+		if engine.CodeOf(err) == engine.CodeUnsupported {
+			return // only its mean is known
+		} else if err != nil {
 			t.Fatal(err)
 		}
 		// A quantile is often the place of a jump, so the test stays just short of it.

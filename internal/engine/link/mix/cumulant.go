@@ -47,6 +47,22 @@ func (m *model) free(t float64, theta complex128) complex128 {
 	return (rate+theta*complex(m.fluidLoad(), 0))*complex(t, 0) + theta*theta*complex(m.fluidVariance(t)/2, 0)
 }
 
+// growth returns the long-run slope of log E exp(θ A(t)) for packet traffic, and
+// what one tick of every periodic source adds to that logarithm.
+func (m *model) growth(theta float64) (slope, tick float64) {
+	slope = real(m.free(1, complex(theta, 0)))
+	for i := range m.Sources {
+		s := &m.Sources[i]
+		fastest := s.Count * real(s.spectrum(complex(theta, 0)).growth[0])
+		if s.Periodic {
+			tick += fastest
+			fastest /= s.Interval
+		}
+		slope += fastest
+	}
+	return slope, tick
+}
+
 func (m *model) fluidVariance(t float64) float64 {
 	variance := 0.0
 	for _, f := range m.Fluids {

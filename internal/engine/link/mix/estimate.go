@@ -29,7 +29,11 @@ func (o *Observer) Estimate(ctx context.Context, x float64) (float64, error) {
 			o.rungs.Store(rung, further)
 		}
 	}
-	return min(tail, o.busy()), err
+	if err != nil {
+		return 0, err
+	}
+	ceiling, err := o.ceiling(ctx, x)
+	return min(tail, ceiling, o.busy()), err
 }
 
 // estimate corrects Beneš's integral.

@@ -163,11 +163,12 @@ func (q *Queue) Loss(ctx context.Context, source int, size float64) (float64, er
 		share := l.sharedOverflow / l.overflow
 		factor = (1-share)*factor + share*l.proxy.exact.Lost(size)/l.proxyWork
 	}
+	ceiling, err := q.lossCeiling(ctx, source, size)
 	if source < 0 {
 		source = len(l.lifts) - 1
 	}
 	if l.overflow > 0 {
 		factor *= l.lifts[source] / l.overflow
 	}
-	return min(max(l.work*factor, 0), 1), nil
+	return min(max(l.work*factor, 0), ceiling, 1), err
 }

@@ -89,17 +89,8 @@ func (m *model) drainedUpper(room float64) float64 {
 	// growth is the long-run slope of log E exp(tilt (t - A(t))), and lag is what
 	// it gains if every periodic source is a whole tick late.
 	growth := func(tilt float64) (slope, lag float64) {
-		slope = tilt + real(m.free(1, complex(-tilt, 0)))
-		for i := range m.Sources {
-			s := &m.Sources[i]
-			fastest := s.Count * real(s.spectrum(complex(-tilt, 0)).growth[0])
-			if s.Periodic {
-				lag -= fastest
-				fastest /= s.Interval
-			}
-			slope += fastest
-		}
-		return slope, lag
+		slope, tick := m.growth(-tilt)
+		return tilt + slope, -tick
 	}
 	tilt := 20 / m.largest
 	if root, ok := numeric.Root(func(tilt float64) float64 { slope, _ := growth(tilt); return slope / tilt }, 1e-30*tilt, tilt); ok {

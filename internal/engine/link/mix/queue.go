@@ -13,6 +13,7 @@ import (
 type Queue struct {
 	traffic *Traffic
 	buffer  float64
+	bursts  *bursts
 	losses  engine.Lazy[*losses]
 	// poisson is the queue of the Poisson packets alone.
 	poisson engine.Lazy[*bounded.Queue]
@@ -24,7 +25,7 @@ type Queue struct {
 // the traffic is stable.
 func New(traffic Traffic, buffer float64) *Queue {
 	traffic.Streams = bounded.Merge(traffic.Streams)
-	return &Queue{traffic: &traffic, buffer: buffer}
+	return &Queue{traffic: &traffic, buffer: buffer, bursts: newBursts(&traffic, buffer)}
 }
 
 // finite reports whether the buffer can ever be full.
@@ -39,6 +40,8 @@ type Observer struct {
 	most    float64
 	proxy   engine.Lazy[*proxy]
 	moments engine.Lazy[engine.Moments]
+	// without is the same observer in the queue without bursts.
+	without engine.Lazy[*Observer]
 	// rungs keeps the estimates at the powers of two that Estimate looks ahead to.
 	rungs sync.Map
 }
