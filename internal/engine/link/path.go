@@ -68,7 +68,7 @@ func (p *Path) Solve(ctx context.Context, method engine.MethodName) (engine.Solu
 			continue
 		}
 		var err error
-		if s.hops[i], err = p.Hops[i].solve(ctx, method, false); err != nil {
+		if s.hops[i], err = p.Hops[i].solve(ctx, method, itself); err != nil {
 			return nil, engine.Under(hopPointer(i), err)
 		}
 		if kept += s.hops[i].Outline().Bytes; kept > engine.MaxBytes {

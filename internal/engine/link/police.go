@@ -119,7 +119,7 @@ func (s *bucketSearch) try(ctx context.Context, burst float64) (*bucket, error) 
 	}
 	link := s.link
 	link.Buffer = &burst
-	solution, err := link.solve(ctx, s.method, false)
+	solution, err := link.solve(ctx, s.method, itself)
 	if err != nil {
 		return nil, engine.Under("/model", err)
 	}

@@ -18,15 +18,13 @@ type resolved struct {
 	inner engine.Solution
 }
 
-func solveResolved(ctx context.Context, l *Link, fs flows, r *resolution, method engine.MethodName, rough bool) (queue, error) {
+func solveResolved(ctx context.Context, l *Link, fs flows, r *resolution, method engine.MethodName, as form) (queue, error) {
 	model := r.model
 	if err := model.Validate(); err != nil {
 		return nil, r.translate(err)
 	}
-	if dear, ok := model.(engine.Rough); ok && rough {
-		if standIn, ok := dear.Rough(); ok {
-			model = standIn
-		}
+	if other, ok := as(model); ok {
+		model = other
 	}
 	inner, err := model.Solve(ctx, method)
 	if err != nil {
@@ -117,7 +115,7 @@ func (r *resolved) others(ctx context.Context, model cell.NDD1, flow int) (engin
 	}
 	without := *r.resolution
 	without.model = &model
-	q, err := solveResolved(ctx, r.link, r.flows, &without, method, false)
+	q, err := solveResolved(ctx, r.link, r.flows, &without, method, itself)
 	if err != nil {
 		return nil, err
 	}

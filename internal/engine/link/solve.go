@@ -2,7 +2,6 @@ package link
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -48,25 +47,25 @@ func offers(m engine.Model, method engine.MethodName) bool {
 
 // Solve implements engine.Model.
 func (l *Link) Solve(ctx context.Context, method engine.MethodName) (engine.Solution, error) {
-	return l.solve(ctx, method, false)
+	return l.solve(ctx, method, itself)
 }
 
-// solve picks the model. If rough, it takes that model's stand-in, where it has one.
-func (l *Link) solve(ctx context.Context, method engine.MethodName, rough bool) (*solution, error) {
+// solve picks the model. It solves the given form of that model, where it has one.
+func (l *Link) solve(ctx context.Context, method engine.MethodName, as form) (*solution, error) {
 	fs := l.flows()
-	q, err := l.solveQueue(ctx, fs, method, rough)
+	q, err := l.solveQueue(ctx, fs, method, as)
 	if err != nil {
 		return nil, err
 	}
 	return &solution{link: l, flows: fs, parts: fs.parts(), queue: q, notes: l.assumptions(fs)}, nil
 }
 
-func (l *Link) solveQueue(ctx context.Context, fs flows, method engine.MethodName, rough bool) (queue, error) {
+func (l *Link) solveQueue(ctx context.Context, fs flows, method engine.MethodName, as form) (queue, error) {
 	var q queue
 	var err error
 	switch r := l.resolve(fs); {
 	case r != nil && offers(r.model, method):
-		q, err = solveResolved(ctx, l, fs, r, method, rough)
+		q, err = solveResolved(ctx, l, fs, r, method, as)
 		if err == nil && len(q.outline().Quantities) == 0 {
 			return lossFrom{newMixed(l, fs, method), q}, nil
 		}
@@ -107,33 +106,6 @@ func (l *Link) fitting(fs flows) []part {
 		return nil
 	}
 	return parts
-}
-
-// Rough implements engine.Rough.
-func (l *Link) Rough() (engine.Model, bool) {
-	if l.validateFields() != nil {
-		return nil, false
-	}
-	inner, ok := l.Resolve().(engine.Rough)
-	if ok {
-		_, ok = inner.Rough()
-	}
-	return roughLink{l}, ok
-}
-
-// roughLink is a link that is solved by its model's stand-in.
-type roughLink struct{ *Link }
-
-// Solve implements engine.Model.
-func (r roughLink) Solve(ctx context.Context, method engine.MethodName) (engine.Solution, error) {
-	return r.solve(ctx, method, true)
-}
-
-// MarshalJSON keeps a cache from taking the stand-in for the link.
-func (r roughLink) MarshalJSON() ([]byte, error) {
-	return json.Marshal(struct {
-		Rough *Link `json:"rough"`
-	}{r.Link})
 }
 
 // assumptions says in plain words what each type of traffic was taken to do.

@@ -58,6 +58,7 @@ func (q *Queue) solveLosses(ctx context.Context) (*losses, error) {
 		if l.tail > 0 {
 			excess = max(excess, l.overflow/l.tail)
 		}
+		packets = l.inOverflow(tr)
 		burst := scaled(coarsen(packets), (1+excess)/bounded.Load(packets))
 		if l.full, err = bounded.Solve(ctx, burst, q.buffer); err != nil {
 			return nil, err
@@ -67,6 +68,21 @@ func (q *Queue) solveLosses(ctx context.Context) (*losses, error) {
 		}
 		return l, nil
 	})
+}
+
+// inOverflow lists the packets in the proportions that they have while the buffer overflows.
+func (b *balance) inOverflow(tr *Traffic) []bounded.Stream {
+	lift := func(i int) float64 {
+		if ratio := b.lifts[i] / b.overflow; ratio > 0 {
+			return min(max(ratio, 1e-6), 1e6)
+		}
+		return 1
+	}
+	streams := scaled(tr.Streams, lift(len(tr.Sources)))
+	for i, s := range tr.Sources {
+		streams = append(streams, bounded.Stream{Size: s.Size, Rate: s.packets() * lift(i)})
+	}
+	return bounded.Merge(streams)
 }
 
 // solveBalance finds the loss that, taken from the traffic, leaves a queue
