@@ -34,7 +34,9 @@ func (l *Link) Cost(method engine.MethodName) engine.Cost {
 	if fs.all((*flow).poisson) && !isShortcut(method) {
 		return engine.Cost{Seconds: min(2e-3*parts, 5), Bytes: 1<<20 + 1e4*parts}
 	}
-	return engine.Cost{Seconds: min(0.02*parts, engine.MaxSeconds/2), Bytes: 1 << 22}
+	// Every class is in each transform, and more classes have more time scales to search.
+	classes := float64(len(fs))
+	return engine.Cost{Seconds: min(0.02*parts+1e-3*classes*classes, engine.MaxSeconds/2), Bytes: 1 << 22}
 }
 
 func isShortcut(method engine.MethodName) bool {

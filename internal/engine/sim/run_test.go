@@ -28,6 +28,9 @@ func mm1(load float64) *classical.MG1 {
 }
 
 func TestIntervalsCoverTheTruth(t *testing.T) {
+	if racing {
+		t.Skip("200 runs show the race detector no more than one")
+	}
 	const seeds, load = 100, 0.8
 	// A window of one hop is the same queue, with no change of measure to fall back on.
 	plain := &network.Window{Hops: 1, Window: 1000, ServiceRate: 1, ArrivalRate: new(load)}
@@ -159,7 +162,9 @@ func TestExtremeModels(t *testing.T) {
 					t.Errorf("model %d, %s: %+v", i, sel.Quantity, p)
 				}
 			}
-			simulated++
+			if simulated++; racing {
+				break
+			}
 		}
 		if simulated == 0 {
 			t.Errorf("model %d has no quantity", i)

@@ -133,7 +133,9 @@ func TestSolversAgree(t *testing.T) {
 				} else if err != nil {
 					t.Fatal(err)
 				}
-				c.compare(t, sel, d)
+				if c.compare(t, sel, d); racing {
+					return
+				}
 			}
 		})
 	}
