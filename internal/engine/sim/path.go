@@ -65,9 +65,9 @@ func Path(m *link.Path, sel engine.Selector) (Process, error) {
 	return p, nil
 }
 
-// A hop is given up when it has gone without a packet for the steps that take
-// about idleSeconds, if those should have brought idlePackets or more.
-const idleSeconds, idlePackets = 0.5, 100
+// A hop is given up if, after the steps that take about patience seconds, it has
+// passed on less than leastShare of the packets that those should have brought.
+const patience, leastShare = 0.5, 0.01
 
 // feed turns a hop into a stream of its packets' waits.
 type feed struct {
@@ -77,6 +77,8 @@ type feed struct {
 	// left counts the steps until the hop starts afresh.
 	left   float64
 	values fifo[float64]
+	// steps and passed count the steps taken and the packets passed on.
+	steps, passed float64
 	// credit is the weight observed and not yet passed on as a whole packet.
 	credit float64
 	tap    func(value, weight float64)
@@ -89,6 +91,7 @@ func (f *feed) next() float64 {
 	if f.values.size == 0 { // the replication has failed
 		return 0
 	}
+	f.passed++
 	return f.values.pop()
 }
 
@@ -104,9 +107,9 @@ func (f *feed) fill() {
 	}
 	muted := r.muted
 	r.muted, r.tap = false, f.tap
-	for idle := 0.0; f.values.size == 0 && r.spend(); idle++ {
-		if idle*f.cost.Seconds > idleSeconds && idle*f.yield > idlePackets {
-			r.fail(engine.TooLarge("/model/hops", "a hop goes too long without accepting a packet to be simulated; give it a larger buffer, or its sources shorter pauses"))
+	for ; f.values.size == 0 && r.spend(); f.steps++ {
+		if f.steps*f.cost.Seconds > patience && f.passed+1 < leastShare*f.steps*f.yield {
+			r.fail(engine.TooLarge("/model/hops", "a hop accepts too few packets to be simulated; give it a larger buffer, or its sources shorter pauses"))
 			break
 		}
 		if f.left <= 0 {

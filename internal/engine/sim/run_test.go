@@ -181,7 +181,12 @@ func TestRefusals(t *testing.T) {
 	_, err = sim.MG1(mg1(0.5, classical.Service{Type: classical.TwoMoments, Mean: 1, Variance: new(1.0)}, nil), of(engine.Delay))
 	enginetest.Refused(t, err, engine.CodeUnsupported, "/service/type")
 
-	process, _ := sim.MD1(model, of(engine.Delay))
+	// Only a trickle of fluid fits this buffer.
+	process, _ := sim.Path(path(port(new(35.0), selfSimilar(0.5, 0, 0.7), poisson(1e6, 200))), of(engine.Delay))
+	_, err = sim.Run(t.Context(), process, sim.Query{At: []float64{1}, Samples: 1000})
+	enginetest.Refused(t, err, engine.CodeTooLarge, "/model/hops")
+
+	process, _ = sim.MD1(model, of(engine.Delay))
 	_, err = sim.Run(t.Context(), process, sim.Query{Samples: 1})
 	enginetest.Refused(t, err, engine.CodeInvalid, "/at")
 	_, err = sim.Run(t.Context(), process, sim.Query{At: []float64{1}})
