@@ -453,7 +453,7 @@ components:
     Rate:
       x-unit: rate
       description: A number of bit/s, or a string such as `5.12Mbit/s`, `10 Gbps` or `1MB/s`.
-      oneOf: [{type: number, format: double, minimum: 0, exclusiveMinimum: true, maximum: 1.0e+18}, {type: string, maxLength: 64}]
+      oneOf: [{type: number, format: double, minimum: 0, maximum: 1.0e+18}, {type: string, maxLength: 64}]
     Duration:
       x-unit: time
       description: A number of seconds, or a string such as `12.5ms`, `120us` or `2min`.

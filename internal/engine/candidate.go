@@ -77,7 +77,13 @@ func (s *search) shortfall(c *candidate) float64 {
 	}
 	worst := math.Inf(-1)
 	for _, i := range s.steering {
-		worst = max(worst, s.targets[i].shortfall(c.readings[i], s.safe))
+		worst = max(worst, s.shortfallOn(i, c))
 	}
 	return worst
+}
+
+// shortfallOn is the candidate's shortfall on target i. A whole number whose
+// figure equals the limit but for rounding meets it; a real value can move on.
+func (s *search) shortfallOn(i int, c *candidate) float64 {
+	return s.targets[i].shortfall(c.readings[i], s.safe) - 1e-14*s.axis.step()
 }

@@ -145,10 +145,11 @@ func (s *search) leadAt(holds, fails *candidate) lead {
 
 // checkOthers refuses an answer that misses a target which pulls the other way.
 func (s *search) checkOthers(c *candidate) error {
-	for i, t := range s.targets {
-		if r := c.readings[i]; r.missing != nil {
+	for i, r := range c.readings {
+		if r.missing != nil {
 			return underTarget(i, r.missing)
-		} else if t.shortfall(r, s.safe) > 0 {
+		}
+		if s.shortfallOn(i, c) > 0 {
 			return Errorf(CodeInfeasible, fmt.Sprintf("/targets/%d", i),
 				"the targets pull both ways: the others need %.6g, where this one achieves only %.6g; loosen one, or change another field", c.value, r.value)
 		}

@@ -35,7 +35,7 @@ func TestDimensionMatchesTheClosedForm(t *testing.T) {
 		service := arrival - math.Log(p)/x
 
 		least, err := dimension(t, axisOf(engine.Resource, false, func(v float64) engine.Model { return mm1{arrival: arrival, service: v} }), late(x, p))
-		if err != nil || math.Abs(least.Value/service-1) > 1e-9 || *least.Achieved[0] > p*(1+1e-12) {
+		if err != nil || math.Abs(least.Value/service-1) > 1e-9 || *least.Achieved[0] > p {
 			r.Fatalf("least service %+v, %v; want %v", least, err, service)
 		}
 		sources := float64(rapid.IntRange(1, 1000000).Draw(r, "sources"))

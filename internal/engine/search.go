@@ -156,7 +156,7 @@ func (s *search) infeasible(best *candidate) error {
 		return err
 	}
 	for _, i := range s.steering {
-		if best.refusal == nil && s.targets[i].shortfall(best.readings[i], s.safe) > 0 {
+		if best.refusal == nil && s.shortfallOn(i, best) > 0 {
 			return Errorf(CodeInfeasible, fmt.Sprintf("/targets/%d", i),
 				"no value meets this target: even at %.6g it achieves only %.6g; loosen it, widen `range`, or change another field", best.value, best.readings[i].value)
 		}

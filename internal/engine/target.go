@@ -177,6 +177,5 @@ func (t Target) shortfall(r reading, safe bool) float64 {
 	if over == under {
 		return 0
 	}
-	// A figure that equals its limit but for rounding meets it.
-	return math.Log(over/under) - 1e-14
+	return math.Log(over / under)
 }

@@ -81,7 +81,7 @@ func TestRefusals(t *testing.T) {
 		{Summary, `{"model": {"type": "md1", "load": 0.5, "capacity": 4.5}}`, "/model/capacity", "whole number"},
 		{Summary, `{"model": {"type": "md1", "load": 0.5, "capacity": 1e30}}`, "/model/capacity", "at most"},
 		{Summary, `{"model": {"type": "slotted", "classes": [{"source": {"type": "poisson", "mean": -1}}]}}`, "/model/classes/0/source/mean", "at least 0"},
-		{Summary, `{"model": {"type": "link", "rate": "-1Mbit/s", "traffic": []}}`, "/model/rate", "above 0"},
+		{Summary, `{"model": {"type": "link", "rate": "-1Mbit/s", "traffic": []}}`, "/model/rate", "at least 0"},
 		{Summary, `{"model": {"type": "link", "rate": "1Mbit/s", "traffic": []}}`, "/model/traffic", "at least 1"},
 		{Quantiles, `{` + md1 + `, "quantity": "delay", "tails": [0.1, 99.9]}`, "/tails/1", "percentage"},
 		{Quantiles, `{` + md1 + `, "quantity": "delay", "tails": 0.1}`, "/tails", "[0.1]"},
