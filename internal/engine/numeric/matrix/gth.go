@@ -54,10 +54,10 @@ func (f *LU) eliminateStates(ctx context.Context, a Matrix, exits []float64) err
 	}
 	k.solveLower(first, right, unitDiagonal)
 	t, x := Wrap(mid, mid, *space), Wrap(mid, n-mid, (*space)[mid*mid:])
-	t.transposeFrom(first)
-	x.transposeFrom(below)
+	t.TransposeFrom(first)
+	x.TransposeFrom(below)
 	k.solveLower(t, x, storedDiagonal)
-	below.transposeFrom(x)
+	below.TransposeFrom(x)
 
 	for i := range mid {
 		exits[i] -= k.dot(first.Row(i)[:i], exits[:i])

@@ -82,12 +82,13 @@ func (m Matrix) Clone() Matrix {
 // Transposed returns a new matrix, the transpose of m.
 func (m Matrix) Transposed() Matrix {
 	t := New(m.Cols, m.Rows)
-	t.transposeFrom(m)
+	t.TransposeFrom(m)
 	return t
 }
 
-// transposeFrom works in bands of one cache line, so that writes stay together.
-func (m Matrix) transposeFrom(a Matrix) {
+// TransposeFrom sets m to the transpose of a, which must not overlap it.
+// It works in bands of one cache line, so that writes stay together.
+func (m Matrix) TransposeFrom(a Matrix) {
 	const band = 8
 	i := 0
 	for ; i+band <= a.Rows; i += band {

@@ -84,9 +84,9 @@ func (k kernels) solveRightTransposed(factors, b Matrix) {
 	defer scratch.Put(space)
 	*space = resize(*space, n*(n+b.Rows))
 	t, x := Wrap(n, n, *space), Wrap(n, b.Rows, (*space)[n*n:])
-	t.transposeFrom(factors)
-	x.transposeFrom(b)
+	t.TransposeFrom(factors)
+	x.TransposeFrom(b)
 	k.solveLower(t, x, storedDiagonal)
 	k.solveUpper(t, x, unitDiagonal)
-	b.transposeFrom(x)
+	b.TransposeFrom(x)
 }

@@ -3,6 +3,9 @@ package arrival
 import (
 	"context"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"queued/internal/engine/numeric/matrix"
 )
@@ -40,28 +43,61 @@ func (p *Process) Band(ctx context.Context) (matrix.Matrix, error) {
 	}
 	phases := p.Phases()
 	band := matrix.New(phases, (p.MaxBatch-p.MinBatch+1)*phases)
+	fill := func(row []float64, from int) { p.convolveRow(ctx, row, from, factors, entering, floor) }
+	if !slices.ContainsFunc(factors, func(f factor) bool { return f.width > 1 }) {
+		fill = p.separableRows(factors, entering, floor)
+	}
 	for from := range phases {
 		if err := ctx.Err(); err != nil {
 			return matrix.Matrix{}, err
 		}
-		row := band.Row(from)
-		for to := range phases {
-			weight, batch := 1.0, entering[to]
-			for _, f := range factors {
-				step := f.steps.Row(f.member[from])[f.member[to]*f.width:][:f.width]
-				if f.width == 1 {
-					weight *= step[0]
-				} else {
-					batch = batch.plus(ctx, pmf{terms: step}.trimmed(floor), floor)
-				}
-			}
-			if weight > floor {
-				p.scatter(row[to:], weight, batch)
-			}
-		}
-		p.complete(row, from)
+		fill(band.Row(from), from)
+		p.complete(band.Row(from), from)
 	}
 	return band, ctx.Err()
+}
+
+// convolveRow fills a row of the band, finding the batch law of each step on its own.
+func (p *Process) convolveRow(ctx context.Context, row []float64, from int, factors []factor, entering []pmf, floor float64) {
+	for to, batch := range entering {
+		weight := 1.0
+		for _, f := range factors {
+			step := f.steps.Row(f.member[from])[f.member[to]*f.width:][:f.width]
+			if f.width == 1 {
+				weight *= step[0]
+			} else {
+				batch = batch.plus(ctx, pmf{terms: step}.trimmed(floor), floor)
+			}
+		}
+		if weight > floor {
+			p.scatter(row[to:], weight, batch)
+		}
+	}
+}
+
+// separableRows returns a faster way to fill rows, for batches that depend only
+// on the phase entered. All rows then hold the same laws, and only their weights differ.
+func (p *Process) separableRows(factors []factor, entering []pmf, floor float64) func(row []float64, from int) {
+	phases := p.Phases()
+	laws, weights := make([]float64, (p.MaxBatch-p.MinBatch+1)*phases), make([]float64, phases)
+	for to, batch := range entering {
+		p.scatter(laws[to:], 1, batch)
+	}
+	return func(row []float64, from int) {
+		for to := range weights {
+			weight := 1.0
+			for _, f := range factors {
+				weight *= f.steps.At(f.member[from], f.member[to])
+			}
+			if weight <= floor {
+				weight = 0
+			}
+			weights[to] = weight
+		}
+		for at := 0; at < len(row); at += phases {
+			floats.MulTo(row[at:at+phases], weights, laws[at:at+phases])
+		}
+	}
 }
 
 // complete makes a row of the band sum to 1. In a rare phase, what is missing

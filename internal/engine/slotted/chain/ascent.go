@@ -34,10 +34,8 @@ func newAscent(ctx context.Context, w *walk, g descent) (*ascent, error) {
 	if err := sweep(ctx, ladder, g); err != nil {
 		return nil, err
 	}
-	a := &ascent{length: ladder.up, rises: matrix.New(phases, ladder.up*phases), law: w.law, idle: make([]float64, phases)}
-	for k := 1; k <= ladder.up; k++ {
-		transpose(a.rise(k), ladder.block(k))
-	}
+	a := &ascent{length: ladder.up, rises: ladder.blocks(1, ladder.up), law: w.law, idle: make([]float64, phases)}
+	a.arrangeRises()
 	leaving := make([]float64, phases)
 	exits(leaving, ladder)
 	stay, err := matrix.FactorM(ctx, ladder.block(0), leaving)
@@ -82,16 +80,16 @@ func (a *ascent) balance() {
 	}
 }
 
-// transpose sets dst to the transpose of a square matrix, in strips that stay in the cache.
-func transpose(dst, a matrix.Matrix) {
-	const strip = 8
-	for first := 0; first < a.Rows; first += strip {
-		for j := range a.Cols {
-			row := dst.Row(j)[first:min(first+strip, a.Rows)]
-			for i := range row {
-				row[i] = a.Data[(first+i)*a.Stride+j]
-			}
+// arrangeRises turns U_1, ..., U_length, side by side, into the rises. It works
+// in place, as fresh pages of memory would cost more than the arithmetic on them.
+func (a *ascent) arrangeRises() {
+	spare := matrix.New(a.phases(), a.phases())
+	for low, high := 1, a.length; low <= high; low, high = low+1, high-1 {
+		spare.TransposeFrom(a.rise(high)) // U_low is still where U_high belongs
+		if low < high {
+			a.rise(high).TransposeFrom(a.rise(low))
 		}
+		a.rise(low).CopyFrom(spare)
 	}
 }
 
