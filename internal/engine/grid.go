@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"queued/internal/engine/numeric"
 )
 
 const (
@@ -48,7 +50,7 @@ func Grid(ctx context.Context, d Distribution) ([]float64, error) {
 		}
 		for i := range int(math.Ceil(Snap(span/stride))) + 1 {
 			// Rounding drops the noise in 0.30000000000000004, but must not pass below the least value.
-			xs = append(xs, max(rounded(shape.Min+float64(i)*stride, 15), shape.Min))
+			xs = append(xs, max(numeric.Rounded(shape.Min+float64(i)*stride, 15), shape.Min))
 		}
 		first, err := d.At(ctx, shape.Min+stride)
 		if err != nil {

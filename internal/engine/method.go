@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"math"
 	"slices"
+
+	"queued/internal/engine/numeric"
 )
 
 // MethodName is the `method` of a request.
@@ -58,7 +60,7 @@ type Method struct {
 func (m Method) MarshalJSON() ([]byte, error) {
 	if m.RelativeError > 0 {
 		step := math.Pow(10, math.Floor(math.Log10(m.RelativeError))-1)
-		m.RelativeError = rounded(step*math.Ceil(Snap(m.RelativeError/step)), 3)
+		m.RelativeError = numeric.Rounded(step*math.Ceil(Snap(m.RelativeError/step)), 3)
 	}
 	type plain Method
 	return json.Marshal(plain(m))

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"math"
-	"strconv"
 
 	"queued/internal/engine/numeric"
 )
@@ -14,12 +13,6 @@ const farthest = 1e60
 // Quantile returns the smallest x >= 0 with P(X > x) <= p.
 func Quantile(ctx context.Context, d Distribution, p float64) (float64, error) {
 	return invert(ctx, d, p, func(t Tail) float64 { return t.P })
-}
-
-// rounded returns x to that many significant digits.
-func rounded(x float64, digits int) float64 {
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64) // what was just formatted parses
-	return short
 }
 
 // invert finds the quantile of one reading of the tail: its value or a bound.
@@ -67,7 +60,7 @@ func invert(ctx context.Context, d Distribution, p float64, read func(Tail) floa
 			}
 			// Where the tail jumps at a round number, that number is the quantile.
 			x := shape.Min + bracket.Holds
-			if short := rounded(x, 12); short != x && short >= shape.Min {
+			if short := numeric.Rounded(x, 12); short != x && short >= shape.Min {
 				if t, err := d.At(ctx, short); err == nil && read(t) <= p {
 					return short, nil
 				}

@@ -30,7 +30,7 @@ func (c chain) equal(d chain) bool {
 // restricted keeps only the given states.
 func (c chain) restricted(states []int) chain {
 	return chain{
-		jumps:     submatrix(c.jumps, states, states),
+		jumps:     c.jumps.Select(states, states),
 		rates:     pick(c.rates, states),
 		variances: pick(c.variances, states),
 		law:       pick(c.law, states),
@@ -71,16 +71,6 @@ func pick(values []float64, indices []int) []float64 {
 		picked[i] = values[index]
 	}
 	return picked
-}
-
-func submatrix(m matrix.Matrix, rows, cols []int) matrix.Matrix {
-	sub := matrix.New(len(rows), len(cols))
-	for i, row := range rows {
-		for j, col := range cols {
-			sub.Set(i, j, m.At(row, col))
-		}
-	}
-	return sub
 }
 
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }

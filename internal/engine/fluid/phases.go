@@ -102,8 +102,8 @@ func censor(ctx context.Context, jumps, laws matrix.Matrix, kept, hidden []int) 
 	if len(hidden) == 0 {
 		return jumps, laws, nil
 	}
-	reached := submatrix(jumps, hidden, kept)
-	lu, err := matrix.FactorM(ctx, submatrix(jumps, hidden, hidden), reached.RowSums())
+	reached := jumps.Select(hidden, kept)
+	lu, err := matrix.FactorM(ctx, jumps.Select(hidden, hidden), reached.RowSums())
 	if err != nil {
 		return jumps, laws, err
 	}
@@ -112,9 +112,9 @@ func censor(ctx context.Context, jumps, laws matrix.Matrix, kept, hidden []int) 
 	for i := range rows {
 		rows[i] = i
 	}
-	keptJumps, keptLaws = submatrix(jumps, kept, kept), submatrix(laws, rows, kept)
-	matrix.MulAdd(keptLaws, 1, submatrix(laws, rows, hidden), reached)
-	err = matrix.MulAddContext(ctx, keptJumps, 1, submatrix(jumps, kept, hidden), reached)
+	keptJumps, keptLaws = jumps.Select(kept, kept), laws.Select(rows, kept)
+	matrix.MulAdd(keptLaws, 1, laws.Select(rows, hidden), reached)
+	err = matrix.MulAddContext(ctx, keptJumps, 1, jumps.Select(kept, hidden), reached)
 	for i := range kept {
 		keptJumps.Set(i, i, 0)
 	}

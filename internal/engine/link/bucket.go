@@ -7,6 +7,7 @@ import (
 
 	"queued/internal/engine"
 	"queued/internal/engine/numeric"
+	"queued/internal/units"
 )
 
 // maxBurst is where the search for a bucket gives up, in bytes.
@@ -70,7 +71,7 @@ func (l *Link) newBucketSearch(q engine.PolicerQuery) (*bucketSearch, error) {
 		}
 		if least := dropped / totalWeight(fs.parts()); least > s.target {
 			return nil, engine.Unstable("/model/rate", "load is %.10g, so any bucket drops at least %.3g of the packets; raise `rate` above the traffic's %s",
-				load, least, formatRate(load*l.Rate))
+				load, least, units.Format(load*l.Rate, units.Rate))
 		}
 	}
 	return s, nil

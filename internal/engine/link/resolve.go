@@ -10,6 +10,7 @@ import (
 	"queued/internal/engine/fluid"
 	"queued/internal/engine/link/bounded"
 	"queued/internal/engine/slotted"
+	"queued/internal/units"
 )
 
 const (
@@ -156,7 +157,7 @@ func (l *Link) asSlotted(fs flows) *resolution {
 		model.Classes = append(model.Classes, slotted.Class{Count: fs[i].Count, Source: source})
 	}
 	return &resolution{model: model, bytes: size, workBytes: size, classes: true,
-		note: "The link is a slotted queue. A slot is the " + formatTime(slot) + " that one packet takes, waits are whole slots, and the packets of one slot enter in random order."}
+		note: "The link is a slotted queue. A slot is the " + units.Format(slot, units.Time) + " that one packet takes, waits are whole slots, and the packets of one slot enter in random order."}
 }
 
 // slotted writes one source in slots. It fails if a state lasts less than a slot.

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"queued/internal/engine"
+	"queued/internal/units"
 )
 
 // Limits on a link's fields.
@@ -28,7 +29,7 @@ func (l *Link) Validate() error {
 		return nil
 	}
 	return engine.Unstable("/rate", "load is %.10g: the traffic needs %s on average, framing included, and the link has %s; raise `rate`, send less, or give a `buffer`",
-		load, formatRate(load*l.Rate), formatRate(l.Rate))
+		load, units.Format(load*l.Rate, units.Rate), units.Format(l.Rate, units.Rate))
 }
 
 // validateFields checks all but the load.
@@ -92,7 +93,7 @@ func (t *Traffic) validateVoice() error {
 		return err
 	}
 	if cycle := *t.Talk + *t.Silence; t.Activity < 1 && t.CallDuration < cycle {
-		return engine.Invalid("/call_duration", "call_duration is %s; a call must hold at least one talk spurt and one pause, which take %s", formatTime(t.CallDuration), formatTime(cycle))
+		return engine.Invalid("/call_duration", "call_duration is %s; a call must hold at least one talk spurt and one pause, which take %s", units.Format(t.CallDuration, units.Time), units.Format(cycle, units.Time))
 	}
 	return nil
 }
@@ -138,22 +139,4 @@ func notNegative(pointer string, value float64) error {
 		return engine.Invalid(pointer, "%s is %g; it must be 0, or from %g to %g", pointer[1:], value, smallest, largest)
 	}
 	return nil
-}
-
-func formatRate(rate float64) string {
-	return withPrefix(rate, "bit/s", []string{"", "k", "M", "G", "T"}, 1)
-}
-
-func formatTime(seconds float64) string {
-	return withPrefix(seconds, "s", []string{"n", "µ", "m", ""}, 1e-9)
-}
-
-// withPrefix writes a value with the largest prefix that leaves it at 1 or more.
-// The prefixes rise by thousands, from the one that stands for first.
-func withPrefix(value float64, unit string, prefixes []string, first float64) string {
-	value /= first
-	for len(prefixes) > 1 && value >= 1000 {
-		value, prefixes = value/1000, prefixes[1:]
-	}
-	return fmt.Sprintf("%.6g %s%s", value, prefixes[0], unit)
 }

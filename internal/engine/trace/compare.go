@@ -9,6 +9,7 @@ import (
 
 	"queued/internal/engine"
 	"queued/internal/engine/link"
+	"queued/internal/engine/numeric"
 )
 
 const (
@@ -70,7 +71,7 @@ func predict(ctx context.Context, model *link.Link, replay Replay, packets int64
 		if err != nil {
 			return nil, err
 		}
-		comparisons = append(comparisons, Comparison{Rate: replay.Rate, Tail: q.Tail, Predicted: rounded(predicted, fitDigits), Replayed: q.X})
+		comparisons = append(comparisons, Comparison{Rate: replay.Rate, Tail: q.Tail, Predicted: numeric.Rounded(predicted, fitDigits), Replayed: q.X})
 	}
 	return comparisons, nil
 }
@@ -107,7 +108,7 @@ func humanize(value float64, unit string) string {
 	prefixes := []string{"n", "µ", "m", "", "k", "M", "G", "T"}
 	const plain = 3
 	i := plain
-	if value = rounded(value, 3); value > 0 && (unit != "s" || value < 1) {
+	if value = numeric.Rounded(value, 3); value > 0 && (unit != "s" || value < 1) {
 		i = min(max(plain+int(math.Floor(math.Log10(value)/3+1e-9)), 0), len(prefixes)-1)
 	}
 	return fmt.Sprintf("%.3g %s%s", value/math.Pow10(3*(i-plain)), prefixes[i], unit)

@@ -28,9 +28,9 @@ func fits(ctx context.Context, rec *recording, b burstiness) ([]Fit, error) {
 	size := link.PacketSize{Bytes: max(math.Round(rec.meanSize()), 1)}
 	var classes []link.Traffic
 	if streams > 0 {
-		classes = append(classes, link.Traffic{Type: link.Constant, Count: streams, Rate: rounded(rate/float64(streams), fitDigits), PacketSize: size})
+		classes = append(classes, link.Traffic{Type: link.Constant, Count: streams, Rate: numeric.Rounded(rate/float64(streams), fitDigits), PacketSize: size})
 	}
-	classes = append(classes, link.Traffic{Type: link.Poisson, Count: 1, Rate: rounded(rec.meanRate(), fitDigits), PacketSize: rec.sizes.mix()})
+	classes = append(classes, link.Traffic{Type: link.Poisson, Count: 1, Rate: numeric.Rounded(rec.meanRate(), fitDigits), PacketSize: rec.sizes.mix()})
 	if class, ok := fitOnOff(rec.meanRate(), size, b); ok {
 		classes = append(classes, class)
 	}
@@ -119,9 +119,9 @@ func fitOnOff(rate float64, size link.PacketSize, b burstiness) (link.Traffic, b
 	on := 1 / (1 + sources*variation)
 	return link.Traffic{
 		Type: link.OnOff, Count: int(sources), PacketSize: size,
-		PeakRate: rounded(rate/(sources*on), fitDigits),
-		MeanOn:   rounded(correlation/(1-on), fitDigits),
-		MeanOff:  rounded(correlation/on, fitDigits),
+		PeakRate: numeric.Rounded(rate/(sources*on), fitDigits),
+		MeanOn:   numeric.Rounded(correlation/(1-on), fitDigits),
+		MeanOff:  numeric.Rounded(correlation/on, fitDigits),
 	}, true
 }
 
@@ -143,7 +143,7 @@ func fitSelfSimilar(rate float64, b burstiness) (link.Traffic, bool) {
 		}
 	}
 	return link.Traffic{
-		Type: link.SelfSimilar, Count: 1, Rate: rounded(rate, fitDigits), Hurst: hurst,
-		VarianceCoefficient: rounded(math.Exp(stat.Mean(logs, weights)), fitDigits),
+		Type: link.SelfSimilar, Count: 1, Rate: numeric.Rounded(rate, fitDigits), Hurst: hurst,
+		VarianceCoefficient: numeric.Rounded(math.Exp(stat.Mean(logs, weights)), fitDigits),
 	}, true
 }

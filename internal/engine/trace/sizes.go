@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"queued/internal/engine/link"
+	"queued/internal/engine/numeric"
 )
 
 const (
@@ -60,7 +61,7 @@ func (c sizeCounts) mix() link.PacketSize {
 		if g.packets > 0 {
 			mix = append(mix, link.Share{
 				Size:   math.Round(float64(g.bytes) / float64(g.packets)),
-				Weight: rounded(float64(g.packets)/float64(packets), 6),
+				Weight: numeric.Rounded(float64(g.packets)/float64(packets), 6),
 			})
 		}
 	}

@@ -6,9 +6,9 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strconv"
 
 	"queued/internal/engine"
+	"queued/internal/engine/numeric"
 	"queued/internal/engine/parallel"
 )
 
@@ -102,14 +102,7 @@ func defaultRates(mean float64) []float64 {
 	}
 	rates := []float64{1.1, 1.25, 1.5, 2, 3, 5, 10}
 	for i, multiple := range rates {
-		rates[i] = rounded(multiple*mean, 3)
+		rates[i] = numeric.Rounded(multiple*mean, 3)
 	}
 	return rates
-}
-
-// rounded keeps some significant digits, so that an estimate does not look exact.
-func rounded(x float64, digits int) float64 {
-	// What FormatFloat writes, ParseFloat reads.
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
-	return x
 }

@@ -176,9 +176,9 @@ func (m *model) idle(n node) float64 {
 		s := &m.Sources[i]
 		usualVariance += s.Count * s.peak() * s.peak() * s.Chain.on * (1 - s.Chain.on)
 	}
-	idle := positivePart(m.speed-bounded.Load(m.Streams)-m.fluidLoad()-n.rate, n.rateVariance)
+	idle := numeric.NormalPositivePart(m.speed-bounded.Load(m.Streams)-m.fluidLoad()-n.rate, math.Sqrt(n.rateVariance))
 	if spare := m.speed - m.load; usualVariance > 0 {
-		idle *= spare / positivePart(spare, usualVariance)
+		idle *= spare / numeric.NormalPositivePart(spare, math.Sqrt(usualVariance))
 	}
 	// For a fluid alone, this factor makes the integral Norros's Weibull tail.
 	factor := 1.0
@@ -187,14 +187,4 @@ func (m *model) idle(n node) float64 {
 		factor += share * (math.Sqrt((1-f.Hurst)/f.Hurst) - 1)
 	}
 	return idle * factor
-}
-
-// positivePart returns E max(X, 0) for a normal X.
-func positivePart(mean, variance float64) float64 {
-	if variance == 0 {
-		return max(mean, 0)
-	}
-	deviation := math.Sqrt(variance)
-	z := mean / deviation
-	return max(mean*numeric.NormalTail(-z)+deviation*math.Exp(-z*z/2)/math.Sqrt(2*math.Pi), 0)
 }

@@ -3,6 +3,8 @@ package mix
 import (
 	"math"
 	"math/cmplx"
+
+	"queued/internal/engine/numeric"
 )
 
 // A model is traffic as one view sees it, on a link that may be sped up.
@@ -42,7 +44,7 @@ func newModel(tr *Traffic, view View, speed float64) *model {
 func (m *model) free(t float64, theta complex128) complex128 {
 	var rate complex128
 	for _, s := range m.Streams {
-		rate += complex(s.Rate, 0) * expm1(theta*complex(s.Size, 0))
+		rate += complex(s.Rate, 0) * numeric.ComplexExpm1(theta*complex(s.Size, 0))
 	}
 	return (rate+theta*complex(m.fluidLoad(), 0))*complex(t, 0) + theta*theta*complex(m.fluidVariance(t)/2, 0)
 }

@@ -3,6 +3,8 @@ package mix
 import (
 	"math"
 	"math/cmplx"
+
+	"queued/internal/engine/numeric"
 )
 
 // spectrum is E exp(θ A) of one source, as the sum of weight exp(growth n),
@@ -22,7 +24,7 @@ type spectrum struct {
 // weights and decay rates of the modes, the constant one (g = 0) included, the
 // new eigenvalues m solve a sum c / (m + g) = 1.
 func (s *Source) spectrum(theta complex128) spectrum {
-	sp := spectrum{gain: expm1(theta * complex(s.Size, 0))}
+	sp := spectrum{gain: numeric.ComplexExpm1(theta * complex(s.Size, 0))}
 	a := sp.gain
 	if !s.Periodic {
 		a *= complex(1/s.Interval, 0)
@@ -92,7 +94,7 @@ func (sp *spectrum) at(n float64) (logMoment, lift complex128) {
 	length := complex(n, 0)
 	sum, change, onSum := sp.weight[0], complex(0, 0), sp.onWeight[0]
 	for k := 1; k < sp.terms; k++ {
-		fade := expm1((sp.growth[k] - sp.growth[0]) * length)
+		fade := numeric.ComplexExpm1((sp.growth[k] - sp.growth[0]) * length)
 		change += sp.weight[k] * fade
 		sum += sp.weight[k] * (1 + fade)
 		onSum += sp.onWeight[k] * (1 + fade)
@@ -139,16 +141,6 @@ func cubic(b, c, d complex128) [3]complex128 {
 }
 
 func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
-// expm1 returns exp(z) - 1, accurate near 0.
-func expm1(z complex128) complex128 {
-	grown := math.Expm1(real(z))
-	if imag(z) == 0 || grown == -1 {
-		return complex(grown, 0)
-	}
-	sin, cos := math.Sincos(imag(z) / 2)
-	return complex(grown-2*sin*sin*(1+grown), 2*sin*cos*(1+grown))
-}
 
 // log1p returns log(1 + z), accurate near 0, and finite at -1.
 func log1p(z complex128) complex128 {

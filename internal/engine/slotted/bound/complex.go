@@ -5,16 +5,6 @@ import (
 	"math/cmplx"
 )
 
-// expm1 returns exp(z) - 1 without cancellation near 0.
-func expm1(z complex128) complex128 {
-	grown := math.Expm1(real(z))
-	if imag(z) == 0 {
-		return complex(grown, 0)
-	}
-	sin, cos := math.Sincos(imag(z) / 2)
-	return complex(grown-2*sin*sin*(1+grown), 2*sin*cos*(1+grown))
-}
-
 // logOf is the logarithm, kept finite at 0.
 func logOf(z complex128) complex128 {
 	switch w := z - 1; {

@@ -3,6 +3,8 @@ package bound
 import (
 	"math"
 	"math/cmplx"
+
+	"queued/internal/engine/numeric"
 )
 
 // A kernel is a function k on the whole numbers, never negative, in pieces that do not overlap.
@@ -73,7 +75,7 @@ func (k kernel) transform(tilt complex128, scale float64) complex128 {
 		if length := p.last - p.first + 1; rate == 0 {
 			term = times(length, term)
 		} else if length > 1 {
-			term *= expm1(times(length, rate)) / expm1(rate)
+			term *= numeric.ComplexExpm1(times(length, rate)) / numeric.ComplexExpm1(rate)
 		}
 		sum += term
 	}

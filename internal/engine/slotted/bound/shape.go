@@ -11,7 +11,7 @@ import (
 // variable, with the deviation of a slot's work and the right mean.
 func (q *Queue) slackShape() kernel {
 	deviation, spare := math.Sqrt(q.slotVariance())+0.1, q.servers-q.work
-	centre, _ := numeric.Root(func(mean float64) float64 { return positivePart(mean, deviation) - spare }, -10*deviation, spare+deviation)
+	centre, _ := numeric.Root(func(mean float64) float64 { return numeric.NormalPositivePart(mean, deviation) - spare }, -10*deviation, spare+deviation)
 	const stairs = 12
 	reach := min(q.servers, math.Ceil(max(centre, 0)+3*deviation))
 	var shape kernel

@@ -123,19 +123,10 @@ func (q *Queue) unused(model slackModel, leans []lean, at saddle) float64 {
 // the mean in the steady state comes out as the spare capacity, as it must.
 func unspent(mean, variance, k float64) float64 {
 	deviation := math.Sqrt(variance)
-	all := positivePart(mean, deviation)
-	spent := math.Exp(k*(k*variance/2-mean)) * positivePart(mean-k*variance, deviation)
+	all := numeric.NormalPositivePart(mean, deviation)
+	spent := math.Exp(k*(k*variance/2-mean)) * numeric.NormalPositivePart(mean-k*variance, deviation)
 	if !finite(spent) { // k is then so large that nothing is spent
 		return all
 	}
 	return max(all-spent, 0)
-}
-
-// positivePart returns E max(Z, 0) for a normal Z.
-func positivePart(mean, deviation float64) float64 {
-	if deviation == 0 {
-		return max(mean, 0)
-	}
-	z := mean / deviation
-	return max(mean*numeric.NormalTail(-z)+deviation*math.Exp(-z*z/2)/math.Sqrt(2*math.Pi), 0)
 }

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"queued/internal/engine/numeric"
 	"queued/internal/engine/numeric/matrix"
 	"queued/internal/engine/slotted/arrival"
 )
@@ -78,13 +79,7 @@ func newSource(ctx context.Context, class arrival.Class, service []float64) (*so
 // recurrentPart returns the stationary law and the flat matrices, without the
 // phases that the source is never in.
 func recurrentPart(ctx context.Context, source arrival.Source) (law []float64, terms [][]float64, err error) {
-	steps := matrix.New(source.Phases(), source.Phases())
-	for _, batch := range source.Batches {
-		for i, row := range batch {
-			matrix.Axpy(steps.Row(i), 1, row)
-		}
-	}
-	whole, err := matrix.Stationary(ctx, steps)
+	whole, err := matrix.Stationary(ctx, source.Transitions())
 	if err != nil {
 		return nil, nil, fmt.Errorf("the stationary law of a source: %w", err)
 	}
@@ -132,7 +127,7 @@ func (s *source) leaving(phase int) float64 { return -s.change[phase*s.phases+ph
 type mark struct{ value, less1 complex128 }
 
 func (s *source) mark(tilt complex128) mark {
-	m := mark{cmplx.Exp(tilt), expm1(tilt)}
+	m := mark{cmplx.Exp(tilt), numeric.ComplexExpm1(tilt)}
 	if s.longest > 1 {
 		return mark{s.size.scalarAt(m.value), m.less1 * s.sizeExcess.scalarAt(m.value)}
 	}

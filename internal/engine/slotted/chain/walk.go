@@ -72,7 +72,7 @@ func newWalk(process *arrival.Process, batches band, spare float64) (*walk, bool
 		}
 	}
 	w.steps.sum(w.transitions, -w.steps.down, w.steps.up, one)
-	w.classes = connected(w.transitions)
+	w.classes = matrix.Components(w.transitions)
 	return w, true
 }
 
@@ -85,28 +85,6 @@ func isZero(m matrix.Matrix) bool {
 	return true
 }
 
-// connected groups the phases that a path of steps joins, in either direction.
-func connected(transitions matrix.Matrix) [][]int {
-	var classes [][]int
-	seen := make([]bool, transitions.Rows)
-	for root := range seen {
-		if seen[root] {
-			continue
-		}
-		class := []int{root}
-		seen[root] = true
-		for next := 0; next < len(class); next++ {
-			for i, j := class[next], 0; j < len(seen); j++ {
-				if !seen[j] && transitions.At(i, j)+transitions.At(j, i) > 0 {
-					class, seen[j] = append(class, j), true
-				}
-			}
-		}
-		classes = append(classes, class)
-	}
-	return classes
-}
-
 // stationary returns the stationary law of a chain on the phases, with mass 1 in each closed class.
 func (w *walk) stationary(ctx context.Context, chain matrix.Matrix) ([]float64, error) {
 	if len(w.classes) == 1 {
@@ -114,13 +92,7 @@ func (w *walk) stationary(ctx context.Context, chain matrix.Matrix) ([]float64, 
 	}
 	law := make([]float64, chain.Rows)
 	for _, class := range w.classes {
-		part := matrix.New(len(class), len(class))
-		for i, from := range class {
-			for j, to := range class {
-				part.Set(i, j, chain.At(from, to))
-			}
-		}
-		within, err := matrix.Stationary(ctx, part)
+		within, err := matrix.Stationary(ctx, chain.Select(class, class))
 		if err != nil {
 			return nil, err
 		}

@@ -10,24 +10,7 @@ func closedClasses(batches []matrix.Matrix) [][]int {
 	for _, batch := range batches {
 		steps.AddScaled(1, batch)
 	}
-	var groups [][]int
-	seen := make([]bool, n)
-	for first := range n {
-		if seen[first] {
-			continue
-		}
-		seen[first] = true
-		group := []int{first}
-		for k := 0; k < len(group); k++ {
-			for j := range n {
-				if !seen[j] && steps.At(group[k], j)+steps.At(j, group[k]) > 0 {
-					seen[j], group = true, append(group, j)
-				}
-			}
-		}
-		groups = append(groups, group)
-	}
-	return groups
+	return matrix.Components(steps)
 }
 
 // restrict returns the blocks on some phases, in that order, or the blocks
@@ -38,12 +21,7 @@ func restrict(batches []matrix.Matrix, phases []int) []matrix.Matrix {
 	}
 	out := make([]matrix.Matrix, len(batches))
 	for e, batch := range batches {
-		out[e] = matrix.New(len(phases), len(phases))
-		for a, i := range phases {
-			for b, j := range phases {
-				out[e].Set(a, b, batch.At(i, j))
-			}
-		}
+		out[e] = batch.Select(phases, phases)
 	}
 	return out
 }
