@@ -56,6 +56,19 @@ type Method struct {
 	Assumptions    []string `json:"assumptions,omitempty"`
 }
 
+// Shortcut describes an answer by the named shortcut, which is an
+// approximation unless its name says that it is a bound.
+func Shortcut(name MethodName) Method {
+	kind := KindApproximation
+	switch name {
+	case ReichLowerBound:
+		kind = KindLowerBound
+	case BenesUpperBound, ExponentialBound:
+		kind = KindUpperBound
+	}
+	return Method{Name: string(name), Kind: kind}
+}
+
 // MarshalJSON rounds the error up to two digits, as an estimate has no more.
 func (m Method) MarshalJSON() ([]byte, error) {
 	if m.RelativeError > 0 {

@@ -18,6 +18,11 @@ const (
 	Backlog       Quantity = "backlog"
 )
 
+// QueueQuantities lists the quantities of a queue of packets.
+func QueueQuantities() []Quantity {
+	return []Quantity{SystemContent, QueueLength, WaitingTime, Delay, Workload}
+}
+
 // Selector picks a quantity, perhaps of one traffic class or one node.
 type Selector struct {
 	Quantity Quantity `json:"quantity,omitempty"`
@@ -41,6 +46,23 @@ type Solution interface {
 
 // Measures holds named figures.
 type Measures map[string]float64
+
+// Put adds a figure and, if it has bounds, name_lower and name_upper.
+func (m Measures) Put(name string, value Tail) {
+	m[name] = value.P
+	if b := value.Bounds; b != nil {
+		m[name+"_lower"], m[name+"_upper"] = b.Lower, b.Upper
+	}
+}
+
+// Get reads what Put adds.
+func (m Measures) Get(name string) (Tail, bool) {
+	value, ok := m[name]
+	if upper, bracketed := m[name+"_upper"]; bracketed {
+		return Tail{P: value, Bounds: &Interval{Lower: m[name+"_lower"], Upper: upper}}, ok
+	}
+	return Tail{P: value}, ok
+}
 
 // Outline is what a Solution knows without further work.
 type Outline struct {

@@ -124,19 +124,16 @@ func (t Target) readMeasure(ctx context.Context, s Solution) (reading, error) {
 	if err != nil {
 		return reading{}, Under("/model", err)
 	}
-	r := reading{method: s.Outline().Method}
-	value, ok := measures[t.Measure]
+	figure, ok := measures.Get(t.Measure)
+	r := reading{method: s.Outline().Method, bounds: figure.Bounds}
 	switch {
 	case ok:
-		r.value = value
+		r.value = figure.P
 	case t.Measure == "mean_loss_free_period" && hasZero(measures, "loss_ratio"):
 		r.value = math.Inf(1)
 	case t.Measure == "mean_loss_period" && hasZero(measures, "loss_ratio"):
 	default:
 		r.missing = Unsupported("/measure", "this model, as given, has no `%s`; a measure of loss needs a `capacity` or a `buffer`, and `summary` lists those it has", t.Measure)
-	}
-	if upper, ok := measures[t.Measure+"_upper"]; ok {
-		r.bounds = &Interval{Lower: measures[t.Measure+"_lower"], Upper: upper}
 	}
 	return r, nil
 }

@@ -23,7 +23,7 @@ type MD1 struct {
 func (*MD1) Traits() engine.Traits {
 	return engine.Traits{
 		Type:       "md1",
-		Quantities: quantities(),
+		Quantities: engine.QueueQuantities(),
 		Measures:   []string{"decay_rate", "loss_ratio"},
 		Shortcuts:  []engine.MethodName{engine.DominantPole, engine.HeavyLoad, engine.ReichLowerBound, engine.BenesUpperBound},
 	}

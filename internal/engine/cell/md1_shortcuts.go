@@ -58,7 +58,7 @@ func (e exponential) workload(x float64) float64 {
 }
 
 func (e exponential) queue(method engine.MethodName) *queue {
-	q := &queue{method: shortcut(method), workload: plain(e.workload), wait: plain(e.wait)}
+	q := &queue{method: engine.Shortcut(method), workload: plain(e.workload), wait: plain(e.wait)}
 	if math.IsInf(e.last, 1) {
 		q.moments = e.moments
 	}
@@ -89,7 +89,7 @@ func poissonBenes(load, decay, last float64) *queue {
 			return unlimited.wait(x) / (1 - load)
 		})
 	}
-	return &queue{method: shortcut(engine.BenesUpperBound), workload: below(last + 1), wait: below(last)}
+	return &queue{method: engine.Shortcut(engine.BenesUpperBound), workload: below(last + 1), wait: below(last)}
 }
 
 // poissonReich is the chance that the likeliest single interval brings an
@@ -107,7 +107,7 @@ func poissonReich(load, decay float64) *queue {
 		})
 		return math.Exp(best), err
 	}
-	return &queue{method: shortcut(engine.ReichLowerBound), workload: tail, wait: tail}
+	return &queue{method: engine.Shortcut(engine.ReichLowerBound), workload: tail, wait: tail}
 }
 
 // logPoissonAtLeast returns log P(A >= n) for a Poisson count whose mean is gap

@@ -25,7 +25,7 @@ type NDD1 struct {
 func (*NDD1) Traits() engine.Traits {
 	return engine.Traits{
 		Type:       "ndd1",
-		Quantities: quantities(),
+		Quantities: engine.QueueQuantities(),
 		Measures:   []string{"overload_probability"},
 		Shortcuts:  []engine.MethodName{engine.HeavyLoad, engine.ReichLowerBound, engine.BenesUpperBound},
 	}
@@ -86,7 +86,7 @@ func (m *NDD1) Solve(ctx context.Context, method engine.MethodName) (engine.Solu
 	if err != nil {
 		return nil, err
 	}
-	q := &queue{method: shortcut(method), serviceTime: m.ServiceTime, scale: all.scale()}
+	q := &queue{method: engine.Shortcut(method), serviceTime: m.ServiceTime, scale: all.scale()}
 	switch method {
 	case engine.HeavyLoad:
 		q.workload, q.wait, q.moments = all.tail(bridgeTail), others.tail(bridgeTail), periodicMoments(all, others, bridgeMoment)

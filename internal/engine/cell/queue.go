@@ -31,13 +31,9 @@ type queue struct {
 	moments func(ctx context.Context, of engine.Quantity) (engine.Moments, error)
 }
 
-func quantities() []engine.Quantity {
-	return []engine.Quantity{engine.SystemContent, engine.QueueLength, engine.WaitingTime, engine.Delay, engine.Workload}
-}
-
 func (q *queue) solution(load float64, measures engine.Measures, bytes int64) engine.Solution {
 	return &engine.Solved{
-		About:   engine.Outline{Method: q.method, Load: &load, Quantities: quantities(), Bytes: bytes},
+		About:   engine.Outline{Method: q.method, Load: &load, Quantities: engine.QueueQuantities(), Bytes: bytes},
 		Figures: measures,
 		Pick: func(_ context.Context, sel engine.Selector) (engine.Distribution, error) {
 			return q.distribution(sel.Quantity), nil
@@ -106,17 +102,6 @@ func checkTime(field string, value float64) error {
 		return engine.Invalid("/"+field, "%s is %g; it must be above 0 (from 1e-100 to 1e100)", field, value)
 	}
 	return nil
-}
-
-func shortcut(name engine.MethodName) engine.Method {
-	kind := engine.KindApproximation
-	switch name {
-	case engine.ReichLowerBound:
-		kind = engine.KindLowerBound
-	case engine.BenesUpperBound:
-		kind = engine.KindUpperBound
-	}
-	return engine.Method{Name: string(name), Kind: kind}
 }
 
 // peak returns the greatest value over the whole numbers from lo to hi of a

@@ -13,7 +13,7 @@ import (
 func (*MG1) Traits() engine.Traits {
 	return engine.Traits{
 		Type:       "mg1",
-		Quantities: general.Quantities(),
+		Quantities: engine.QueueQuantities(),
 		Measures:   []string{"decay_rate", "loss_ratio"},
 		Shortcuts:  []engine.MethodName{engine.DominantPole},
 	}

@@ -12,7 +12,7 @@ import (
 
 // Traits implements engine.Model.
 func (*MMC) Traits() engine.Traits {
-	return engine.Traits{Type: "mmc", Quantities: station.Quantities(), Measures: []string{"wait_probability", "loss_ratio", "throughput"}}
+	return engine.Traits{Type: "mmc", Quantities: engine.QueueQuantities(), Measures: []string{"wait_probability", "loss_ratio", "throughput"}}
 }
 
 // Validate implements engine.Model.
@@ -113,7 +113,7 @@ func (m *MMC) Solve(ctx context.Context, _ engine.MethodName) (engine.Solution, 
 		return content, nil
 	}}
 	return &engine.Solved{
-		About:   engine.Outline{Method: method, Load: new(m.load()), Quantities: station.Quantities(), Bytes: content.Bytes() + accepted.Bytes()},
+		About:   engine.Outline{Method: method, Load: new(m.load()), Quantities: engine.QueueQuantities(), Bytes: content.Bytes() + accepted.Bytes()},
 		Figures: measures,
 		Pick: func(ctx context.Context, sel engine.Selector) (engine.Distribution, error) {
 			return queue.Distribution(ctx, sel.Quantity, method)

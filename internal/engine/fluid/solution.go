@@ -95,11 +95,8 @@ type noQueue struct{ method engine.MethodName }
 
 func (n noQueue) workload(context.Context, observer) (*engine.Curve, error) {
 	method := exactMethod("no_queue", 1e-16)
-	switch n.method {
-	case engine.DominantPole:
-		method = engine.Method{Name: string(n.method), Kind: engine.KindApproximation}
-	case engine.ExponentialBound:
-		method = engine.Method{Name: string(n.method), Kind: engine.KindUpperBound}
+	if n.method == engine.DominantPole || n.method == engine.ExponentialBound {
+		method = engine.Shortcut(n.method)
 	}
 	return &engine.Curve{
 		Form:   engine.Shape{Method: method},

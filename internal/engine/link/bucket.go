@@ -97,7 +97,7 @@ func (s *bucketSearch) try(ctx context.Context, burst float64) (*bucket, error) 
 	}
 	b := &bucket{burst: burst, outline: solution.Outline()}
 	var ok bool
-	if b.loss, ok = get(measures, lossRatio); !ok {
+	if b.loss, ok = measures.Get(lossRatio); !ok {
 		return nil, engine.Unsupported("/method", "`%s` gives no loss for this traffic; use `auto`", s.method)
 	}
 	s.tried[burst] = b

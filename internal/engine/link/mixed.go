@@ -46,10 +46,8 @@ func newMixed(l *Link, fs flows, method engine.MethodName) *mixed {
 	q.sources, q.queue = len(traffic.Sources), mix.New(traffic, l.buffer())
 
 	switch method {
-	case engine.ReichLowerBound:
-		q.method = engine.Method{Name: string(method), Kind: engine.KindLowerBound}
-	case engine.BenesUpperBound:
-		q.method = engine.Method{Name: string(method), Kind: engine.KindUpperBound}
+	case engine.ReichLowerBound, engine.BenesUpperBound:
+		q.method = engine.Shortcut(method)
 	default:
 		q.method = engine.Method{Name: "benes_estimate", Kind: engine.KindApproximation}.Assuming(
 			"No exact model fits this traffic, or none that is affordable, so the answer is an estimate, between bounds that provably hold.")

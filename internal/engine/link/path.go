@@ -106,7 +106,7 @@ func (s *pathSolution) Measures(ctx context.Context) (engine.Measures, error) {
 		if err != nil {
 			return nil, engine.Under(hopPointer(i), err)
 		}
-		loss, ok := get(figures, lossRatio)
+		loss, ok := figures.Get(lossRatio)
 		bounds := engine.Interval{Lower: loss.P, Upper: loss.P}
 		if loss.Bounds != nil {
 			bounds, bracketed = *loss.Bounds, true
@@ -120,7 +120,7 @@ func (s *pathSolution) Measures(ctx context.Context) (engine.Measures, error) {
 		loss.Bounds = &engine.Interval{Lower: lost(lower), Upper: lost(upper)}
 	}
 	if buffered {
-		put(measures, lossRatio, loss)
+		measures.Put(lossRatio, loss)
 	}
 	return measures, nil
 }

@@ -132,12 +132,12 @@ func (r *resolved) losses(ctx context.Context) ([]engine.Tail, error) {
 		return losses, nil // the buffer has room for a packet of every source
 	}
 	measures, err := r.inner.Measures(ctx)
-	all, ok := get(measures, lossRatio)
+	all, ok := measures.Get(lossRatio)
 	if err != nil || !ok {
 		return nil, r.translate(err)
 	}
 	for i := range losses {
-		if losses[i], ok = get(measures, fmt.Sprintf("%s_class_%d", lossRatio, i)); !ok {
+		if losses[i], ok = measures.Get(fmt.Sprintf("%s_class_%d", lossRatio, i)); !ok {
 			losses[i] = all
 		}
 	}

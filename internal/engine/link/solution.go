@@ -46,34 +46,17 @@ func (s *solution) Measures(ctx context.Context) (engine.Measures, error) {
 	if err != nil || losses == nil {
 		return measures, err
 	}
-	put(measures, lossRatio, losses[len(s.flows)])
+	measures.Put(lossRatio, losses[len(s.flows)])
 	if len(s.link.Traffic) > 1 {
 		for class := range s.link.Traffic {
 			var loss engine.Tail // a class that sends nothing loses nothing
 			if i := s.flowOf(class); i >= 0 {
 				loss = losses[i]
 			}
-			put(measures, fmt.Sprintf("%s_class_%d", lossRatio, class), loss)
+			measures.Put(fmt.Sprintf("%s_class_%d", lossRatio, class), loss)
 		}
 	}
 	return measures, nil
-}
-
-// put adds a measure, with its bounds if it has any.
-func put(measures engine.Measures, name string, value engine.Tail) {
-	measures[name] = value.P
-	if b := value.Bounds; b != nil {
-		measures[name+"_lower"], measures[name+"_upper"] = b.Lower, b.Upper
-	}
-}
-
-// get reads what put adds.
-func get(measures engine.Measures, name string) (engine.Tail, bool) {
-	value, ok := measures[name]
-	if upper, bracketed := measures[name+"_upper"]; bracketed {
-		return engine.Tail{P: value, Bounds: &engine.Interval{Lower: measures[name+"_lower"], Upper: upper}}, ok
-	}
-	return engine.Tail{P: value}, ok
 }
 
 func (s *solution) flowOf(class int) int {

@@ -21,7 +21,7 @@ const maxPopulation = 1_000_000
 
 // Traits implements engine.Model.
 func (*Closed) Traits() engine.Traits {
-	return engine.Traits{Type: "closed_network", Quantities: station.Quantities(), Measures: []string{"throughput", "mean_delay"}}
+	return engine.Traits{Type: "closed_network", Quantities: engine.QueueQuantities(), Measures: []string{"throughput", "mean_delay"}}
 }
 
 // Validate implements engine.Model.

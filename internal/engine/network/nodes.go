@@ -18,7 +18,7 @@ func nodeSolution(method engine.Method, nodes []engine.Node, content contentFunc
 		load = max(load, node.Load)
 	}
 	return &engine.Solved{
-		About:   engine.Outline{Method: method, Load: &load, Nodes: nodes, NodeQuantities: station.Quantities(), Bytes: 1024 + 256*int64(len(nodes))},
+		About:   engine.Outline{Method: method, Load: &load, Nodes: nodes, NodeQuantities: engine.QueueQuantities(), Bytes: 1024 + 256*int64(len(nodes))},
 		Figures: engine.Measures{},
 		Pick: func(ctx context.Context, sel engine.Selector) (engine.Distribution, error) {
 			s := station.Station{Content: func(ctx context.Context, atArrival bool) (*counts.Law, error) {

@@ -16,7 +16,7 @@ import (
 
 // Traits implements engine.Model.
 func (*Open) Traits() engine.Traits {
-	return engine.Traits{Type: "open_network", Quantities: station.Quantities(), Measures: []string{"throughput", "mean_delay"}}
+	return engine.Traits{Type: "open_network", Quantities: engine.QueueQuantities(), Measures: []string{"throughput", "mean_delay"}}
 }
 
 // Validate implements engine.Model.

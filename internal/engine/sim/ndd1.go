@@ -12,7 +12,7 @@ import (
 // NDD1 simulates an N*D/D/1 queue, with new phases for every period that it
 // observes. A sample is a source's turn to send.
 func NDD1(m *cell.NDD1, sel engine.Selector) (Process, error) {
-	if err := check(m, engine.Outline{Quantities: queueing()}, sel); err != nil {
+	if err := check(m, engine.Outline{Quantities: engine.QueueQuantities()}, sel); err != nil {
 		return Process{}, err
 	}
 	q := periodicQueue{sources: m.Sources, period: m.Period / m.ServiceTime, on: 1, what: readingOf(sel.Quantity)}

@@ -41,7 +41,7 @@ func newNet(m engine.Model, sel engine.Selector, nodes int, whole []engine.Quant
 	if nodes > mostNodes {
 		return nil, engine.TooLarge("", "the network has %d nodes; at most %d can be simulated", nodes, mostNodes)
 	}
-	offered := engine.Outline{Quantities: whole, NodeQuantities: queueing(), Nodes: make([]engine.Node, nodes)}
+	offered := engine.Outline{Quantities: whole, NodeQuantities: engine.QueueQuantities(), Nodes: make([]engine.Node, nodes)}
 	n := &net{external: make([]float64, nodes), window: math.Inf(1), what: readingOf(sel.Quantity), node: wholeNetwork}
 	if sel.Node != nil {
 		n.node = *sel.Node

@@ -10,7 +10,7 @@ import (
 
 // MD1 simulates an M/D/1 queue. A sample is a packet.
 func MD1(m *cell.MD1, sel engine.Selector) (Process, error) {
-	if err := check(m, engine.Outline{Quantities: queueing()}, sel); err != nil {
+	if err := check(m, engine.Outline{Quantities: engine.QueueQuantities()}, sel); err != nil {
 		return Process{}, err
 	}
 	q := poissonQueue{
@@ -22,7 +22,7 @@ func MD1(m *cell.MD1, sel engine.Selector) (Process, error) {
 
 // MG1 simulates an M/G/1 queue. A sample is a packet.
 func MG1(m *classical.MG1, sel engine.Selector) (Process, error) {
-	if err := check(m, engine.Outline{Quantities: queueing()}, sel); err != nil {
+	if err := check(m, engine.Outline{Quantities: engine.QueueQuantities()}, sel); err != nil {
 		return Process{}, err
 	}
 	service, err := serviceOf(m.Service)

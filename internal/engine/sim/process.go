@@ -89,11 +89,6 @@ func limit[T int | float64](bound *T) float64 {
 	return float64(*bound)
 }
 
-// queueing lists the quantities of an ordinary queue.
-func queueing() []engine.Quantity {
-	return []engine.Quantity{engine.SystemContent, engine.QueueLength, engine.WaitingTime, engine.Delay, engine.Workload}
-}
-
 // check validates a model and a selector.
 func check(m engine.Model, offered engine.Outline, sel engine.Selector) error {
 	if err := m.Validate(); err != nil {

@@ -10,7 +10,7 @@ import (
 
 // Slotted simulates a slotted buffer. A sample is a slot.
 func Slotted(m *slotted.Model, sel engine.Selector) (Process, error) {
-	if err := check(m, engine.Outline{Quantities: queueing(), Classes: len(m.Classes)}, sel); err != nil {
+	if err := check(m, engine.Outline{Quantities: engine.QueueQuantities(), Classes: len(m.Classes)}, sel); err != nil {
 		return Process{}, err
 	}
 	p, err := slottedProcess(m, sel)

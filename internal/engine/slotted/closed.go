@@ -54,7 +54,7 @@ func (p *plan) solveClosed(ctx context.Context, classes []arrival.Class) (*close
 }
 
 func (f *closed) about() engine.Outline {
-	return engine.Outline{Method: f.method, Quantities: allQuantities(), Bytes: f.bytes}
+	return engine.Outline{Method: f.method, Quantities: engine.QueueQuantities(), Bytes: f.bytes}
 }
 
 func (f *closed) distribution(ctx context.Context, q engine.Quantity, class int) (engine.Distribution, error) {

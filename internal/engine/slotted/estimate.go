@@ -70,7 +70,7 @@ func (e *estimate) distribution(ctx context.Context, q engine.Quantity, class in
 	// are those of accepted packets only, which may raise their tail by 1 / accepted.
 	accepted, ceiling := 1.0, e.plan.ceiling(q)
 	if e.plan.buffer > 0 && !e.bare && (q == engine.WaitingTime || q == engine.Delay) {
-		loss, err := e.queue.LossBounds(ctx, e.plan.buffer, boundClass(class))
+		loss, err := e.queue.LossBounds(ctx, e.plan.buffer, class)
 		if err != nil {
 			return nil, err
 		}
@@ -124,11 +124,11 @@ func (e *estimate) losses(ctx context.Context) (engine.Measures, error) {
 		var loss engine.Tail
 		var err error
 		if e.name == engine.Auto {
-			if loss.P, err = e.queue.Loss(ctx, e.plan.buffer, boundClass(class)); err != nil || e.bare {
+			if loss.P, err = e.queue.Loss(ctx, e.plan.buffer, class); err != nil || e.bare {
 				return loss, err
 			}
 		}
-		bounds, err := e.queue.LossBounds(ctx, e.plan.buffer, boundClass(class))
+		bounds, err := e.queue.LossBounds(ctx, e.plan.buffer, class)
 		switch e.name {
 		case engine.ReichLowerBound:
 			return engine.Tail{P: bounds.Lower}, err

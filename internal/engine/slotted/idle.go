@@ -57,7 +57,7 @@ func (p *plan) solveIdle(ctx context.Context, name engine.MethodName) (queue, er
 }
 
 func (q *idle) about() engine.Outline {
-	return engine.Outline{Method: q.method, Quantities: allQuantities(), Bytes: 24 * int64(len(q.level.masses.Weights))}
+	return engine.Outline{Method: q.method, Quantities: engine.QueueQuantities(), Bytes: 24 * int64(len(q.level.masses.Weights))}
 }
 
 func (q *idle) distribution(_ context.Context, quantity engine.Quantity, _ int) (engine.Distribution, error) {

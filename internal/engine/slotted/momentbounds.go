@@ -142,7 +142,7 @@ func (b *momentBounds) about() engine.Outline {
 	if b.plan.timed() {
 		return engine.Outline{Method: b.method, Quantities: []engine.Quantity{engine.Workload}}
 	}
-	return engine.Outline{Method: b.method, Quantities: allQuantities()}
+	return engine.Outline{Method: b.method, Quantities: engine.QueueQuantities()}
 }
 
 func (b *momentBounds) distribution(_ context.Context, q engine.Quantity, class int) (engine.Distribution, error) {

@@ -42,7 +42,7 @@ func (p *plan) derived(method engine.Method) engine.Method {
 }
 
 func (o *open) about() engine.Outline {
-	return engine.Outline{Method: o.method, Quantities: allQuantities(), Bytes: o.bytes}
+	return engine.Outline{Method: o.method, Quantities: engine.QueueQuantities(), Bytes: o.bytes}
 }
 
 func (o *open) distribution(ctx context.Context, q engine.Quantity, class int) (engine.Distribution, error) {

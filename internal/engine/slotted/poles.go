@@ -80,7 +80,7 @@ func (p *plan) solvePoles(ctx context.Context, name engine.MethodName) (queue, e
 }
 
 func (a *asymptote) about() engine.Outline {
-	return engine.Outline{Method: a.method, Quantities: allQuantities(), Bytes: a.bytes + int64(8*len(a.poles)*len(a.poles[0].Residue))}
+	return engine.Outline{Method: a.method, Quantities: engine.QueueQuantities(), Bytes: a.bytes + int64(8*len(a.poles)*len(a.poles[0].Residue))}
 }
 
 // A term is amplitude exp(-decay (x - origin)).

@@ -33,13 +33,6 @@ func (r reading) work(x float64) float64 {
 	return (min(x, farthest)-float64(r.shift)+1)*float64(r.divisor) - 1
 }
 
-func boundClass(class int) int {
-	if class == slot.AnyClass {
-		return bound.AnyClass
-	}
-	return class
-}
-
 // kinds counts the values of bound.Kind.
 const kinds = int(bound.Through) + 1
 
@@ -56,7 +49,7 @@ func (e *estimate) kept(kind bound.Kind, class int) *variable {
 
 func (e *estimate) variable(ctx context.Context, kind bound.Kind, class int) (*bound.Variable, error) {
 	return e.kept(kind, class).work.Get(ctx, func(context.Context) (*bound.Variable, error) {
-		return e.queue.Variable(kind, boundClass(class))
+		return e.queue.Variable(kind, class)
 	})
 }
 

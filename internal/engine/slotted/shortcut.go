@@ -9,13 +9,7 @@ import (
 
 // shortcut describes an answer by a named shortcut.
 func (p *plan) shortcut(name engine.MethodName, notes ...string) engine.Method {
-	method := engine.Method{Name: string(name), Kind: engine.KindApproximation}
-	switch name {
-	case engine.ReichLowerBound:
-		method.Kind = engine.KindLowerBound
-	case engine.BenesUpperBound:
-		method.Kind = engine.KindUpperBound
-	}
+	method := engine.Shortcut(name)
 	if p.buffer > 0 && p.timed() {
 		method = method.Assuming(cutPackets)
 	}
@@ -78,7 +72,7 @@ func (h *heavy) about() engine.Outline {
 	if h.plan.overloaded() {
 		return engine.Outline{Method: h.method}
 	}
-	return engine.Outline{Method: h.method, Quantities: allQuantities()}
+	return engine.Outline{Method: h.method, Quantities: engine.QueueQuantities()}
 }
 
 func (h *heavy) distribution(_ context.Context, q engine.Quantity, class int) (engine.Distribution, error) {

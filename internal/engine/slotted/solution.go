@@ -26,16 +26,12 @@ func levelQuantities() []engine.Quantity {
 	return []engine.Quantity{engine.WaitingTime, engine.Delay, engine.Workload}
 }
 
-func allQuantities() []engine.Quantity {
-	return append([]engine.Quantity{engine.SystemContent, engine.QueueLength}, levelQuantities()...)
-}
-
 // quantities lists what follows from the law of the level alone.
 func (p *plan) quantities() []engine.Quantity {
 	if p.timed() {
 		return levelQuantities()
 	}
-	return allQuantities()
+	return engine.QueueQuantities()
 }
 
 // solution adds to a queue what all methods share: the traffic's own measures,
@@ -48,7 +44,7 @@ type solution struct {
 }
 
 func newSolution(p *plan, q queue) *solution {
-	return &solution{plan: p, queue: q, picked: make([]engine.Lazy[engine.Distribution], (len(p.mix)+1)*len(allQuantities()))}
+	return &solution{plan: p, queue: q, picked: make([]engine.Lazy[engine.Distribution], (len(p.mix)+1)*len(engine.QueueQuantities()))}
 }
 
 // Outline implements engine.Solution.
@@ -73,7 +69,7 @@ func (s *solution) Distribution(ctx context.Context, sel engine.Selector) (engin
 	if len(s.plan.mix) == 1 {
 		class = slot.AnyClass
 	}
-	all := allQuantities()
+	all := engine.QueueQuantities()
 	return s.picked[(class+1)*len(all)+slices.Index(all, sel.Quantity)].Get(ctx, func(ctx context.Context) (engine.Distribution, error) {
 		return s.queue.distribution(ctx, sel.Quantity, class)
 	})
@@ -127,10 +123,11 @@ func (p *plan) trafficMeasures(ctx context.Context) (engine.Measures, error) {
 func (p *plan) lossRatios(ratio func(class int) (engine.Tail, error)) (engine.Measures, error) {
 	measures := engine.Measures{}
 	put := func(name string, value engine.Tail, factor float64) {
-		measures[name] = factor * value.P
-		if value.Bounds != nil {
-			measures[name+"_lower"], measures[name+"_upper"] = factor*value.Bounds.Lower, factor*value.Bounds.Upper
+		if b := value.Bounds; b != nil {
+			value.Bounds = &engine.Interval{Lower: factor * b.Lower, Upper: factor * b.Upper}
 		}
+		value.P *= factor
+		measures.Put(name, value)
 	}
 	overall, err := ratio(slot.AnyClass)
 	if err != nil {

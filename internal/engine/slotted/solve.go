@@ -14,7 +14,7 @@ import (
 func (*Model) Traits() engine.Traits {
 	return engine.Traits{
 		Type:       "slotted",
-		Quantities: allQuantities(),
+		Quantities: engine.QueueQuantities(),
 		Measures: []string{
 			"burst_factor", "skew_factor", "decay_rate", "loss_ratio", "slot_loss_probability",
 			"lost_per_slot_mean", "lost_per_slot_variance", "mean_loss_period", "mean_loss_free_period", "work_loss_ratio",

@@ -27,7 +27,7 @@ func DominantPole(rate float64, law Law, capacity int, notes ...string) engine.S
 		s.Figures["loss_ratio"] = q.dominantLoss()
 		return s
 	}
-	s.About.Quantities = Quantities()
+	s.About.Quantities = engine.QueueQuantities()
 	s.Pick = func(_ context.Context, sel engine.Selector) (engine.Distribution, error) {
 		curve := &engine.Curve{Form: engine.Shape{Method: method, Unit: engine.TimeUnits, Scale: 1 / math.Max(q.pole.decay, 1e-100)}}
 		switch sel.Quantity {

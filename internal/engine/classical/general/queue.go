@@ -8,11 +8,6 @@ import (
 	"queued/internal/engine/classical/counts"
 )
 
-// Quantities lists what an M/G/1 queue offers.
-func Quantities() []engine.Quantity {
-	return []engine.Quantity{engine.SystemContent, engine.QueueLength, engine.WaitingTime, engine.Delay, engine.Workload}
-}
-
 // idleLoad is the load below which the queue is taken as always empty. The
 // third power of a smaller one would underflow.
 const idleLoad = 1e-80
@@ -52,7 +47,7 @@ func newQueue(rate float64, law Law, capacity int, notes []string) *queue {
 	slack.Add(-rate, q.service.mean.Low)
 	q.slack = slack.Value()
 	q.picked = map[engine.Quantity]*engine.Lazy[engine.Distribution]{}
-	for _, quantity := range Quantities() {
+	for _, quantity := range engine.QueueQuantities() {
 		q.picked[quantity] = new(engine.Lazy[engine.Distribution])
 	}
 	if q.idle() {
@@ -82,7 +77,7 @@ func (q *queue) Outline() engine.Outline {
 	if q.capacity > 0 {
 		table = min(table, float64(q.capacity+32))
 	}
-	return engine.Outline{Method: q.method, Load: new(q.load), Quantities: Quantities(), Bytes: 4096 + q.law.bytes(q) + int64(64*table)}
+	return engine.Outline{Method: q.method, Load: new(q.load), Quantities: engine.QueueQuantities(), Bytes: 4096 + q.law.bytes(q) + int64(64*table)}
 }
 
 // Measures implements engine.Solution.

@@ -9,11 +9,6 @@ import (
 	"queued/internal/engine/classical/counts"
 )
 
-// Quantities lists what a station offers.
-func Quantities() []engine.Quantity {
-	return []engine.Quantity{engine.SystemContent, engine.QueueLength, engine.WaitingTime, engine.Delay, engine.Workload}
-}
-
 // Exact describes an answer of this package's accuracy.
 func Exact(name string, notes ...string) engine.Method {
 	return engine.Method{Name: name, Kind: engine.KindExact, RelativeError: 1e-10, AccurateDownTo: engine.ScalarDepth}.Assuming(notes...)

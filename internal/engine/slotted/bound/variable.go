@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"queued/internal/engine"
+	"queued/internal/engine/slotted/slot"
 )
 
 // Kind names an amount of work, in units that one server clears in a slot.
@@ -20,7 +21,7 @@ const (
 )
 
 // AnyClass tags a packet picked at random from all classes.
-const AnyClass = -1
+const AnyClass = slot.AnyClass
 
 // Variable is one amount of work X in a queue with no limit on its buffer. It
 // is safe for concurrent use. Its methods take any finite x.
