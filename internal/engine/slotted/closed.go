@@ -28,7 +28,8 @@ type closed struct {
 
 func (p *plan) solveClosed(ctx context.Context, classes []arrival.Class) (*closed, error) {
 	// Where the solver itself is too dear, it refuses in its own words.
-	if cost := p.closedCost(classes); !cost.Affordable() && finite.Cost(classes, p.servers, p.buffer).Affordable() {
+	solve, size := finite.Estimate(classes, p.servers, p.buffer)
+	if cost := p.closedCost(solve, size); !cost.Affordable() && solve.Affordable() {
 		return nil, engine.TooLarge("/buffer", "the waits and losses of this buffer would take about %.2g s and %.3g MB to find exactly; "+
 			"use a smaller buffer or smaller batches, or set `method` to `auto`", cost.Seconds, cost.Bytes/1e6)
 	}

@@ -88,16 +88,16 @@ func (p *plan) exactCost(unlimited bool) engine.Cost {
 		return cost
 	}
 	if felt, err := p.feelsBuffer(ctx); err == nil && felt && !unlimited {
-		return cost.Plus(p.closedCost(classes))
+		return cost.Plus(p.closedCost(finite.Estimate(classes, p.servers, p.buffer)))
 	}
 	if p.overloaded() {
 		return cost
 	}
-	return cost.Plus(p.openCost(classes))
+	return cost.Plus(p.openCost(chain.Estimate(classes, p.servers)))
 }
 
-func (p *plan) closedCost(classes []arrival.Class) engine.Cost {
-	cost, size := finite.Cost(classes, p.servers, p.buffer), finite.Size(classes, p.servers, p.buffer)
+// closedCost adds the waits and losses to the solver's own estimate.
+func (p *plan) closedCost(cost engine.Cost, size arrival.Size) engine.Cost {
 	levels := p.buffer
 	if size.MaxBatch <= p.servers {
 		levels = min(levels, size.MaxBatch)
@@ -121,8 +121,7 @@ func (p *plan) shuffleSeconds(size arrival.Size) float64 {
 	return size.Phases * float64(len(p.mix)) * packets * packets / 2 * (2e-7 + 1e-9*work)
 }
 
-func (p *plan) openCost(classes []arrival.Class) engine.Cost {
-	solve := chain.Estimate(classes, p.servers)
+func (p *plan) openCost(solve chain.Cost) engine.Cost {
 	cost := engine.Cost{Seconds: solve.Flops / flopsPerSecond, Bytes: solve.Bytes}
 	if solve.Check() != nil {
 		return cost.Plus(engine.Cost{Seconds: 2 * engine.MaxSeconds})

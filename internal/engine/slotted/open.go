@@ -29,7 +29,7 @@ func (p *plan) solveOpen(ctx context.Context, classes []arrival.Class) (*open, e
 	}
 	return &open{
 		lossless: lossless{p}, joint: joint, slot: slot.New(p.mix, joint.Process(), p.byClass),
-		method: p.derived(joint.Method()), bytes: int64(p.openCost(classes).Bytes),
+		method: p.derived(joint.Method()), bytes: int64(p.openCost(joint.Cost()).Bytes),
 	}, nil
 }
 

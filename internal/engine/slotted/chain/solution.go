@@ -16,7 +16,7 @@ import (
 type Solution struct {
 	process       *arrival.Process
 	servers       int
-	cut           float64
+	cost          Cost
 	name          string
 	relativeError float64
 
@@ -41,6 +41,9 @@ type Solution struct {
 
 // Process returns the phases, with their stationary law.
 func (s *Solution) Process() *arrival.Process { return s.process }
+
+// Cost returns the Estimate by which it was solved.
+func (s *Solution) Cost() Cost { return s.cost }
 
 // Tail returns P(level > n, phase), for any n.
 func (s *Solution) Tail(ctx context.Context, n int) ([]float64, error) {
@@ -170,7 +173,7 @@ func (s *Solution) beyondCut(ctx context.Context, n int) ([]float64, error) {
 			return geometric{s.zeros(), 1}, err
 		}
 		g := geometric{slices.Clone(last), max(math.Log(matrix.Sum(before)/mass), 0.01)}
-		matrix.Scale(min(1, s.cut/mass), g.last)
+		matrix.Scale(min(1, s.cost.cut/mass), g.last)
 		return g, nil
 	})
 	if err != nil {

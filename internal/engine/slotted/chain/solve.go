@@ -60,7 +60,7 @@ func solve(ctx context.Context, classes []arrival.Class, servers int, cost Cost,
 
 	// Block k of batches is for a batch of servers + k.
 	batches := band{blocks, servers - process.MinBatch, process.MaxBatch - servers}
-	s := &Solution{process: process, servers: servers, cut: cost.cut, name: "direct", relativeError: leastError}
+	s := &Solution{process: process, servers: servers, cost: cost, name: "direct", relativeError: leastError}
 	s.keepSmallBatches(batches)
 	if w, queues := newWalk(process, batches, spare); queues {
 		if err := s.solveQueue(ctx, w, choose(s, w, cost)); err != nil {
@@ -122,7 +122,7 @@ func doublingMethod(w *walk) method {
 
 // solveQueue tries the methods until one is accurate, and keeps the best.
 func (s *Solution) solveQueue(ctx context.Context, w *walk, methods []method) error {
-	base, err := modelError(ctx, s.process, w, s.cut)
+	base, err := modelError(ctx, s.process, w, s.cost.cut)
 	if err != nil {
 		return err
 	}
@@ -149,7 +149,7 @@ func (s *Solution) solveQueue(ctx context.Context, w *walk, methods []method) er
 	}
 
 	s.unit, s.empty = w.unit, a.empty
-	stride, floor := s.servers/arrival.GCD(s.servers, s.unit), max(s.cut*1e-6, 1e-280)
+	stride, floor := s.servers/arrival.GCD(s.servers, s.unit), max(s.cost.cut*1e-6, 1e-280)
 	s.tails = newSequence(a, slices.Repeat(a.law, a.length), true, floor, stride)
 	s.masses = newSequence(a, append(make([]float64, (a.length-1)*a.phases()), a.empty...), false, floor, 1)
 	return nil

@@ -39,14 +39,11 @@ type plan struct {
 	mostBlocks float64
 }
 
-// Cost estimates Solve from the classes alone.
-func Cost(classes []arrival.Class, servers, buffer int) engine.Cost {
-	return newPlan(classes, servers, buffer).cost
-}
-
-// Size is that of the superposition which Solve would use.
-func Size(classes []arrival.Class, servers, buffer int) arrival.Size {
-	return newPlan(classes, servers, buffer).size
+// Estimate returns the cost of Solve, and the size of the superposition that
+// it would use, from the classes alone.
+func Estimate(classes []arrival.Class, servers, buffer int) (engine.Cost, arrival.Size) {
+	p := newPlan(classes, servers, buffer)
+	return p.cost, p.size
 }
 
 func newPlan(classes []arrival.Class, servers, buffer int) plan {

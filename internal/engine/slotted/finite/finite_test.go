@@ -225,7 +225,8 @@ func BenchmarkSolve(b *testing.B) {
 				for b.Loop() {
 					solve(b, classes, model.servers, buffer)
 				}
-				b.ReportMetric(1e9*finite.Cost(classes, model.servers, buffer).Seconds, "estimated-ns")
+				cost, _ := finite.Estimate(classes, model.servers, buffer)
+				b.ReportMetric(1e9*cost.Seconds, "estimated-ns")
 			})
 		}
 	}
