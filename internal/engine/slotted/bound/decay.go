@@ -8,18 +8,10 @@ import (
 	"queued/internal/engine/numeric/matrix"
 )
 
-// DecayRate returns the rate at which the level's tail falls far out, for each
+// decayRate returns the rate at which the level's tail falls far out, for each
 // unit of work: the tilt at which the traffic's effective bandwidth is the
 // number of servers. It is +Inf where the level is bounded, or where its tail
 // falls by more than 1e100 with each packet.
-func DecayRate(ctx context.Context, traffic Traffic) (float64, error) {
-	q, err := New(ctx, traffic)
-	if err != nil {
-		return 0, err
-	}
-	return q.decayRate(ctx)
-}
-
 func (q *Queue) decayRate(ctx context.Context) (float64, error) {
 	if !q.stable() {
 		return 0, q.overloaded()

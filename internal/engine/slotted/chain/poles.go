@@ -70,7 +70,8 @@ func (b branch) root(ctx context.Context, below float64) (float64, error) {
 	return math.Inf(1), failure
 }
 
-// dominant returns the branch of the largest eigenvalue.
+// dominant returns the branch of the largest eigenvalue, with no phase cut. Its
+// decay is +Inf if the level is bounded, and 0 if the queue is overloaded.
 func dominant(ctx context.Context, classes []arrival.Class, servers int) (branch, error) {
 	b := branch{classes: classes, servers: servers, powers: make([][]int, len(classes)), decay: math.Inf(1)}
 	for c, class := range classes {
@@ -91,14 +92,6 @@ func dominant(ctx context.Context, classes []arrival.Class, servers int) (branch
 	}
 	b.decay = 0
 	return b, nil
-}
-
-// DecayRate returns the rate at which the tail of the level falls in the end:
-// the logarithm of the dominant pole. It is +Inf if the level is bounded, and 0
-// if the queue is overloaded. It needs no solve, and no phase is cut for it.
-func DecayRate(ctx context.Context, classes []arrival.Class, servers int) (float64, error) {
-	b, err := dominant(ctx, classes, servers)
-	return b.decay, err
 }
 
 // A Pole adds Residue exp(-Decay (n - servers)) to Tail(n), for large n.

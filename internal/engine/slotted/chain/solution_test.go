@@ -134,7 +134,7 @@ func TestDecayRate(t *testing.T) {
 		{on("bounded on average", 1, of(3, modulated([][]float64{{0.5, 0.5, 0}, {0, 0, 1}, {1, 0, 0}}, []float64{1}, bernoulli(0.5), []float64{1}))), math.Inf(1)},
 		{on("overloaded", 1, of(3, onOff(5, 5, 0.9))), 0},
 	} {
-		got := must(DecayRate(t.Context(), c.classes, c.servers))(t)
+		got := must(dominant(t.Context(), c.classes, c.servers))(t).decay
 		if got != c.want && !(math.Abs(got/c.want-1) < 1e-12) {
 			t.Errorf("%s: got %.15g, want %.15g", c.name, got, c.want)
 		}
